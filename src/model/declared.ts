@@ -1,0 +1,86 @@
+import type { Position } from './diagnostic.js';
+import type { JsonObject, Path } from './json.js';
+
+export type Environment = Readonly<Record<string, string | undefined>>;
+
+/** Values as they stand in a file: well-formed, but with their references not yet expanded. */
+export interface Declared<Values> {
+  values: Values;
+  /** Where the key at `path` stands, or the nearest thing around it. Without a path, the item itself. */
+  locate(path?: Path): Position;
+}
+
+/** A boolean or number, or text with a `$` reference that must expand to one. */
+type OrReference<Value> = Value | string;
+
+/** Nulls, and keys that Grafana ignores, are gone. */
+export type EntryValues = {
+  name: string;
+  type: string;
+  uid?: string;
+  orgId?: OrReference<number>;
+  access?: string;
+  url?: string;
+  user?: string;
+  database?: string;
+  basicAuth?: OrReference<boolean>;
+  basicAuthUser?: string;
+  withCredentials?: OrReference<boolean>;
+  isDefault?: OrReference<boolean>;
+  jsonData?: JsonObject;
+  secureJsonData?: Record<string, string>;
+  correlations?: JsonObject[];
+  /** Dotted paths, such as `url` or `jsonData.maxOpenConns`. */
+  ignore?: string[];
+  protect?: OrReference<boolean>;
+  checks?: Check[];
+};
+
+export type Check = { query: JsonObject; minRows?: number } | { proxy: string };
+
+/** An item of `deleteDatasources`. It has a name, a uid or both. */
+export type DeletionValues = {
+  name?: string;
+  uid?: string;
+  orgId?: OrReference<number>;
+  allowInUse?: OrReference<boolean>;
+};
+
+export interface SourceFile {
+  /** Absolute. */
+  path: string;
+  entries: Declared<EntryValues>[];
+  deletions: Declared<DeletionValues>[];
+}
+
+export type AmgSettings = { workspaceId: string; region?: string; serviceAccount: string };
+
+export type WorkspaceValues = {
+  url?: string;
+  /** A token or `user:password`, normally as a reference. */
+  token?: string;
+  /** The path of a PEM file, relative to grafsync.yaml. */
+  caCert?: string;
+  orgId?: number;
+  amg?: AmgSettings;
+  vars?: Record<string, string>;
+  sources?: string[];
+};
+
+export type ConfigValues = {
+  owner?: string;
+  prune?: boolean;
+  sources?: string[];
+  workspaces?: Record<string, WorkspaceValues>;
+};
+
+export interface Config extends Declared<ConfigValues> {
+  /** Absolute. The paths in grafsync.yaml are relative to its folder. */
+  path: string;
+}
+
+/** Reads a boolean as Grafana's provisioning does. */
+export function parseBoolean(text: string): boolean | undefined {
+  if (/^(1|t|T|true|True|TRUE)$/.test(text)) return true;
+  return /^(0|f|F|false|False|FALSE)$/.test(text) ? false : undefined;
+}

@@ -1,0 +1,103 @@
+export type Json = string | number | boolean | null | Json[] | JsonObject;
+
+export interface JsonObject {
+  [key: string]: Json;
+}
+
+/** Keys and list indexes that lead to a value. */
+export type Path = readonly (string | number)[];
+
+export function isJsonObject(value: unknown): value is JsonObject {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/** Undefined for bad JSON: the parser's own message quotes its input, which may be a secret. */
+export function parseJson(text: string): Json | undefined {
+  try {
+    return JSON.parse(text) as Json;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Follows own keys only, so that a user's key named `constructor` or `__proto__` is just a key. */
+export function valueAt(root: Json | undefined, ...path: Path): Json | undefined {
+  let value = root;
+  for (const key of path) {
+    if (typeof value !== 'object' || value === null || !Object.hasOwn(value, key)) return undefined;
+    value = Array.isArray(value) ? value[Number(key)] : value[key];
+  }
+  return value;
+}
+
+export function textAt(root: Json | undefined, ...path: Path): string {
+  const value = valueAt(root, ...path);
+  return typeof value === 'string' ? value : '';
+}
+
+export function numberAt(root: Json | undefined, ...path: Path): number | undefined {
+  const value = valueAt(root, ...path);
+  return typeof value === 'number' ? value : undefined;
+}
+
+export function listAt(root: Json | undefined, ...path: Path): Json[] {
+  const value = valueAt(root, ...path);
+  return Array.isArray(value) ? value : [];
+}
+
+export function objectAt(root: Json | undefined, ...path: Path): JsonObject {
+  const value = valueAt(root, ...path);
+  return isJsonObject(value) ? value : {};
+}
+
+/** A copy of `root` with `value` at `path`, or with nothing there when `value` is undefined. */
+export function withValueAt(root: JsonObject, path: Path, value: Json | undefined): JsonObject {
+  return objectAt(replaced(root, path, value));
+}
+
+function replaced(node: Json | undefined, [key, ...rest]: Path, value: Json | undefined): Json | undefined {
+  if (key === undefined) return value;
+  const child = replaced(valueAt(node, key), rest, value);
+  if (child === valueAt(node, key)) return node;
+  if (Array.isArray(node)) {
+    return Object.hasOwn(node, key) ? node.with(Number(key), child ?? null) : node;
+  }
+  return child === undefined ? omitKeys(objectAt(node), [String(key)]) : { ...objectAt(node), [key]: child };
+}
+
+export function omitKeys(object: JsonObject, keys: readonly string[]): JsonObject {
+  return Object.fromEntries(Object.entries(object).filter(([key]) => !keys.includes(key)));
+}
+
+export type Leaf = string | number | boolean | null;
+
+/** A copy of `object` with each scalar, at any depth, passed through `change`. */
+export function mapLeaves(object: JsonObject, change: (leaf: Leaf, path: Path) => Json, base: Path = []): JsonObject {
+  const visit = (value: Json, path: Path): Json => {
+    if (Array.isArray(value)) return value.map((item, index) => visit(item, [...path, index]));
+    return isJsonObject(value) ? mapLeaves(value, change, path) : change(value, path);
+  };
+  return Object.fromEntries(Object.entries(object).map(([key, value]) => [key, visit(value, [...base, key])]));
+}
+
+/** RFC 6901. */
+export function toPointer(path: Path): string {
+  return path.map((key) => `/${String(key).replaceAll('~', '~0').replaceAll('/', '~1')}`).join('');
+}
+
+export function fromPointer(pointer: string): string[] {
+  return pointer
+    .split('/')
+    .slice(1)
+    .map((key) => key.replaceAll('~1', '/').replaceAll('~0', '~'));
+}
+
+/** A path as people write it: `jsonData.derivedFields[0].url`. */
+export function describePath(path: Path): string {
+  return path.map((key, index) => (/^\d+$/.test(String(key)) ? `[${key}]` : index === 0 ? key : `.${key}`)).join('');
+}
+
+/** Orders by code unit, so that output is the same in every locale. */
+export function compareText(a: string, b: string): number {
+  return a < b ? -1 : a > b ? 1 : 0;
+}
