@@ -1,0 +1,38 @@
+import { ok, plainError, type Reply } from '../http/replies.js';
+import { type Call, positiveInteger, type Route } from '../http/router.js';
+
+const action = 'orgs:read';
+
+export const discoveryRoutes: Route[] = [
+  { method: 'GET', pattern: '/api/org', action, handle: currentOrg },
+  { method: 'GET', pattern: '/api/frontend/settings', action, handle: frontendSettings },
+  { method: 'GET', pattern: '/api/plugins', action, handle: listPlugins },
+  { method: 'POST', pattern: '/api/user/using/:id', action, handle: switchOrg },
+];
+
+function currentOrg({ org: { id } }: Call): Reply {
+  const address = { address1: '', address2: '', city: '', zipCode: '', state: '', country: '' };
+  return ok({ id, name: id === 1 ? 'Main Org.' : `Org ${id}`, address });
+}
+
+function frontendSettings({ grafana: { profile, options } }: Call): Reply {
+  const buildInfo = { version: profile.release, commit: 'sandbox', edition: 'Open Source' };
+  return ok({ appSubUrl: options.subPath, buildInfo });
+}
+
+function listPlugins({ grafana, query }: Call): Reply {
+  const plugins = [
+    ...[...new Set(grafana.plugins.values())].map(({ id, name }) => ({ id, name, type: 'datasource' })),
+    { id: 'timeseries', name: 'Time series', type: 'panel' },
+  ];
+  const type = query.get('type');
+  return ok(plugins.filter((plugin) => !type || plugin.type === type));
+}
+
+function switchOrg({ grafana, caller, params }: Call): Reply {
+  const orgId = positiveInteger(params.id);
+  if (orgId === undefined) throw plainError(400, 'id is invalid');
+  if (caller.kind !== 'user') throw plainError(401, 'Not a valid organization');
+  grafana.accounts.currentOrgId = orgId;
+  return ok({ message: 'Active organization changed' });
+}

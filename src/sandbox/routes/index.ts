@@ -1,0 +1,30 @@
+import type { Grafana } from '../grafana.js';
+import type { Route } from '../http/router.js';
+import { alertingRoutes } from './alerting.js';
+import { correlationRoutes } from './correlations.js';
+import { dashboardRoutes } from './dashboards.js';
+import { discoveryRoutes } from './discovery.js';
+import { healthRoutes } from './health.js';
+import { proxyRoutes } from './proxy.js';
+import { queryRoutes } from './query.js';
+import { sourceRoutes } from './sources.js';
+
+const MISSING_ON_AMG_10 = new Set(['PUT /api/datasources/uid/:uid', 'ANY /api/datasources/proxy/uid/:uid/*']);
+
+export function allRoutes({ profile, options }: Grafana): Route[] {
+  // `/api/datasources/correlations` must be tried before `/api/datasources/:id`.
+  const routes = [
+    ...correlationRoutes,
+    ...sourceRoutes,
+    ...proxyRoutes,
+    ...healthRoutes,
+    ...queryRoutes,
+    ...discoveryRoutes,
+    ...dashboardRoutes,
+    ...alertingRoutes,
+  ];
+  return routes.filter(({ method, pattern }) => {
+    if (!profile.idRoutes && pattern.startsWith('/api/datasources/') && pattern.includes('/:id')) return false;
+    return !(options.amg && profile.major === 10 && MISSING_ON_AMG_10.has(`${method} ${pattern}`));
+  });
+}
