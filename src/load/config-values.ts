@@ -1,0 +1,50 @@
+import type { ConfigValues, Declared } from '../model/declared.js';
+import { validateConfig } from './generated/config.js';
+import type { ParsedFile } from './read-file.js';
+import { flag, integer, listOf, mappingOf, type Reader, record, refuseUnknownKey, skipped, text } from './readers.js';
+import { checkSchema, type Rules } from './schema-errors.js';
+import { declared } from './source-file.js';
+import { isNull, type Node } from './yaml/tree.js';
+
+const sources = listOf((node, findings) => (isNull(node) ? null : text(node, findings)));
+
+const amg = record({ workspaceId: text, region: text, serviceAccount: text }, refuseUnknownKey);
+
+const workspaceFields = record(
+  { url: text, token: text, caCert: text, orgId: integer, amg, vars: mappingOf(text), sources },
+  refuseUnknownKey,
+);
+
+const workspace: Reader = (node, findings) => (isNull(node) ? {} : workspaceFields(node, findings));
+
+const config = record(
+  { $schema: skipped, owner: text, prune: flag, sources, workspaces: mappingOf(workspace) },
+  (key, ...rest) => {
+    if (!key.startsWith('x-')) refuseUnknownKey(key, ...rest);
+  },
+);
+
+const SOURCE_RULE = 'An item of sources must be the path of a file or folder, or a glob.';
+
+const RULES: Rules = {
+  owner: 'owner must be 1 to 64 letters, digits and . _ - /, starting with a letter or digit.',
+  'sources.*': SOURCE_RULE,
+  'workspaces.~': "A workspace's name must be 1 to 64 letters, digits and . _ -, starting with a letter or digit.",
+  'workspaces.*': 'A workspace must be a mapping, with keys such as url and token.',
+  'workspaces.*.orgId': 'orgId must be a whole number, 1 or more.',
+  'workspaces.*.amg.workspaceId': 'workspaceId must be g- and 10 hex digits, as in g-0123456789, or a reference.',
+  'workspaces.*.amg.serviceAccount': 'serviceAccount must name an existing service account of the workspace.',
+  'workspaces.*.vars.~': "A variable's name must be letters, digits and _, and not start with a digit.",
+  'workspaces.*.vars.*': 'A variable must be text, not a list or a mapping. Put the value in quotes.',
+  'workspaces.*.sources.*': SOURCE_RULE,
+};
+
+const EMPTY: Node = { kind: 'mapping', at: 0, flawed: false, reused: false, fields: new Map() };
+
+/** The values are well-formed only if no error was reported. */
+export function readConfig({ documents: [node = EMPTY, second], findings }: ParsedFile): Declared<ConfigValues> {
+  if (second) findings.error('invalid-value', 'The configuration must be one YAML document. Join them.', second.at);
+  const values = config(node, findings);
+  checkSchema(validateConfig, values, { node, subject: 'The configuration', rules: RULES }, findings);
+  return declared(values as ConfigValues, node, findings.positionOf);
+}

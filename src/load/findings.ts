@@ -1,0 +1,58 @@
+import type { Diagnostic, Position, Severity } from '../model/diagnostic.js';
+
+export type PositionOf = (offset: number) => Position;
+
+/** Lines are counted on first use: a clean run never asks for a position. */
+export function positionsIn(file: string, text: string): PositionOf {
+  let starts: number[] | undefined;
+  return (offset) => {
+    starts ??= lineStarts(text);
+    let low = 0;
+    for (let high = starts.length; high - low > 1;) {
+      const middle = (low + high) >>> 1;
+      if ((starts[middle] ?? 0) <= offset) low = middle;
+      else high = middle;
+    }
+    return { file, line: low + 1, column: offset - (starts[low] ?? 0) + 1 };
+  };
+}
+
+function lineStarts(text: string): number[] {
+  const starts = [0];
+  for (let end = text.indexOf('\n'); end !== -1; end = text.indexOf('\n', end + 1)) starts.push(end + 1);
+  return starts;
+}
+
+/** Collects the diagnostics of one text, by offset. What an anchor repeats is reported once. */
+export class Findings {
+  readonly positionOf: PositionOf;
+  readonly #diagnostics: Diagnostic[];
+  readonly #reported = new Set<string>();
+  /** Counts repeats too, so that a caller can tell whether a step met an error. */
+  errorCount = 0;
+
+  constructor(positionOf: PositionOf, diagnostics: Diagnostic[]) {
+    this.positionOf = positionOf;
+    this.#diagnostics = diagnostics;
+  }
+
+  error(code: string, message: string, offset: number): void {
+    this.errorCount++;
+    this.#add('error', code, message, offset);
+  }
+
+  warn(code: string, message: string, offset: number): void {
+    this.#add('warning', code, message, offset);
+  }
+
+  notice(code: string, message: string, offset: number): void {
+    this.#add('notice', code, message, offset);
+  }
+
+  #add(severity: Severity, code: string, message: string, offset: number): void {
+    const identity = `${offset} ${message}`;
+    if (this.#reported.has(identity)) return;
+    this.#reported.add(identity);
+    this.#diagnostics.push({ severity, code, message, ...this.positionOf(offset) });
+  }
+}

@@ -1,0 +1,72 @@
+import { describePath, fromPointer, isJsonObject, type Json, type Path, valueAt } from '../../model/json.js';
+import { isSecretLookingKey } from '../../model/masking.js';
+import { settingsValidators } from '../generated/settings.js';
+import { describeExpected } from '../schema-errors.js';
+import { describeKey, likelySpelling } from '../spelling.js';
+import { type Keys, type Shape, shapeBelow, unnumbered } from '../type-catalog.js';
+import { holdsReference, type Subject } from './subject.js';
+
+/** Keys of the entry that one level of indentation too many puts under jsonData. */
+const ENTRY_KEYS = ['secureJsonData', 'isDefault', 'basicAuth', 'basicAuthUser', 'protect', 'ignore', 'checks'];
+
+export function lintSettings(subject: Subject): void {
+  const { jsonData } = subject.values;
+  if (!jsonData) return;
+  for (const key of ENTRY_KEYS) {
+    if (!Object.hasOwn(jsonData, key) || !(subject.info || key === 'protect' || key === 'secureJsonData')) continue;
+    const message = `"${key}" has no effect under jsonData. Move it up, beside name and type.`;
+    subject.warn('ignored-key', message, ['jsonData', key]);
+  }
+  lintKeys(subject, jsonData, subject.info?.settings, ['jsonData']);
+  for (const part of subject.info?.parts ?? []) lintValues(subject, part);
+}
+
+function lintKeys(subject: Subject, value: Json, shape: Shape | undefined, path: Path): void {
+  if (Array.isArray(value)) {
+    const itemShape = Array.isArray(shape) ? shape[0] : undefined;
+    value.forEach((item, index) => lintKeys(subject, item, itemShape, [...path, index]));
+  } else if (isJsonObject(value)) {
+    const keys = typeof shape === 'object' && !Array.isArray(shape) ? shape : undefined;
+    for (const [key, child] of Object.entries(value)) {
+      const childShape = shapeBelow(keys, key);
+      if (!childShape) lintUnknownKey(subject, child, keys, [...path, key], key);
+      if (typeof child === 'object') lintKeys(subject, child, childShape, [...path, key]);
+    }
+  }
+}
+
+function lintUnknownKey({ info, warn }: Subject, value: Json, keys: Keys | undefined, path: Path, key: string): void {
+  const isFilled = (typeof value === 'string' && value !== '') || typeof value === 'number';
+  const isPluginSecret = path.length === 2 && shapeBelow(info?.secrets, key) !== undefined;
+  if (isFilled && (isPluginSecret || (!holdsReference(value) && isSecretLookingKey(key)))) {
+    const advice = isPluginSecret ? 'Move it to secureJsonData.' : 'If it is a secret, move it to secureJsonData.';
+    warn('misplaced-secret', `Every viewer can read ${describeKey(key)} under jsonData. ${advice}`, path);
+    return;
+  }
+  const likely = keys && likelySetting(key, keys);
+  if (likely) warn('misspelt-key', `The plugin ignores ${describeKey(key)}. Did you mean "${likely}"?`, path);
+}
+
+/** The key of `keys` that `key` most likely means, with the number that it was given. */
+export function likelySetting(key: string, keys: Keys): string | undefined {
+  const pattern = unnumbered(key);
+  const likely = likelySpelling(pattern, Object.keys(keys)) ?? likelySpelling(key, Object.keys(keys));
+  return likely?.replace('#', key.slice(pattern.length - 1).replace(/^\D.*/s, '') || '1');
+}
+
+function lintValues({ values, warn }: Subject, part: number): void {
+  const validate = settingsValidators[part];
+  if (!validate || validate(values.jsonData)) return;
+  for (const problem of validate.errors ?? []) {
+    const path = ['jsonData', ...fromPointer(problem.instancePath)];
+    const value = valueAt(values.jsonData, ...path.slice(1));
+    if (value === null || value === '' || holdsReference(value)) continue;
+    const { type, allowedValues } = problem.params;
+    const needsQuotes =
+      (typeof value === 'number' || typeof value === 'boolean') &&
+      (type === 'string' || allowedValues?.includes(String(value)));
+    const advice = needsQuotes ? 'Put the value in quotes.' : 'Correct it, or the plugin may ignore it or fail.';
+    const code = problem.keyword === 'enum' && !needsQuotes ? 'unknown-value' : 'wrong-type';
+    warn(code, `${describePath(path)} should be ${describeExpected(problem)}. ${advice}`, path);
+  }
+}

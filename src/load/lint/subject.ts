@@ -1,0 +1,20 @@
+import type { EntryValues } from '../../model/declared.js';
+import type { Json, Path } from '../../model/json.js';
+import type { TypeInfo } from '../type-catalog.js';
+
+/** An entry that Grafana would accept, to be searched for settings that will not work. */
+export interface Subject {
+  values: EntryValues;
+  /** Undefined for a plugin that we have no schema for. */
+  info: TypeInfo | undefined;
+  warn: (code: string, message: string, path: Path) => void;
+}
+
+/** What a reference expands to is not known here. */
+export function holdsReference(value: Json | undefined): boolean {
+  return typeof value === 'string' && value.includes('$');
+}
+
+export function isLeftToUi({ values }: Subject, field: string): boolean {
+  return values.ignore?.some((ignored) => field === ignored || field.startsWith(`${ignored}.`)) ?? false;
+}

@@ -1,0 +1,79 @@
+import { parseBoolean } from '../model/declared.js';
+import type { Json, JsonObject } from '../model/json.js';
+import type { Findings } from './findings.js';
+import { setKey, toJson } from './json-value.js';
+import { describeKey, likelyKey } from './spelling.js';
+import { wordBoolean } from './yaml/scalars.js';
+import { type Field, isNull, type Node } from './yaml/tree.js';
+
+/**
+ * Turns the accepted spellings of a field into its one value, or into undefined for "not set". Anything else is
+ * passed on as it is, for the schema to refuse.
+ */
+export type Reader = (node: Node, findings: Findings) => Json | undefined;
+
+export type OnUnknownKey = (key: string, field: Field, findings: Findings, known: readonly string[]) => void;
+
+export const freeForm: Reader = (node, findings) => toJson(node, findings);
+
+export const skipped: Reader = () => undefined;
+
+export function scalar(read: (text: string) => Json | undefined): Reader {
+  return (node, findings) => (node.kind === 'scalar' ? read(node.text) : toJson(node, findings));
+}
+
+export const text = scalar((typed) => typed);
+
+export const nonEmptyText = scalar((typed) => typed || undefined);
+
+export const flag = scalar((typed) => parseBoolean(typed) ?? wordBoolean(typed) ?? typed);
+
+export const integer = scalar((typed) => (/^[-+]?\d{1,15}$/.test(typed) ? Number(typed) : typed));
+
+export function listOf(read: Reader): Reader {
+  return (node, findings) =>
+    node.kind === 'list' ? node.items.map((item) => read(item, findings) ?? null) : toJson(node, findings);
+}
+
+/** A mapping whose keys are the user's own. */
+export function mappingOf(read: Reader): Reader {
+  return (node, findings) => {
+    if (node.kind !== 'mapping') return toJson(node, findings);
+    const object: JsonObject = {};
+    for (const [key, field] of node.fields) {
+      const value = read(field.node, findings);
+      if (value !== undefined) setKey(object, key, value);
+    }
+    return object;
+  };
+}
+
+/** A mapping with known keys. Nulls and unknown keys are left out. */
+export function record(fields: Record<string, Reader>, onUnknownKey: OnUnknownKey): Reader {
+  const readers = new Map(Object.entries(fields));
+  const known = [...readers.keys()];
+  return (node, findings) => {
+    if (node.kind !== 'mapping') return toJson(node, findings);
+    const object: JsonObject = {};
+    for (const [key, field] of node.fields) {
+      const read = readers.get(key);
+      if (!read) onUnknownKey(key, field, findings, known);
+      const value = !read || isNull(field.node) ? undefined : read(field.node, findings);
+      if (value !== undefined) object[key] = value;
+    }
+    return object;
+  };
+}
+
+function spellingAdvice(key: string, known: readonly string[]): string {
+  const likely = likelyKey(key, known);
+  return likely ? `Did you mean "${likely}"?` : 'Check its spelling and indentation, or remove it.';
+}
+
+export const warnOfUnknownKey: OnUnknownKey = (key, { at }, findings, known) => {
+  findings.warn('unknown-key', `grafsync ignores ${describeKey(key)} here. ${spellingAdvice(key, known)}`, at);
+};
+
+export const refuseUnknownKey: OnUnknownKey = (key, { at }, findings, known) => {
+  findings.error('unknown-key', `grafsync does not know ${describeKey(key)} here. ${spellingAdvice(key, known)}`, at);
+};

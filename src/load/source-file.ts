@@ -1,0 +1,58 @@
+import type { Declared, SourceFile } from '../model/declared.js';
+import type { Diagnostic } from '../model/diagnostic.js';
+import { readItems } from './document.js';
+import { readDeletion, readEntry } from './entry.js';
+import type { PositionOf } from './findings.js';
+import { lintEntry } from './lint/entry.js';
+import { detectOtherFormat, FORMAT_NAMES } from './other-formats.js';
+import type { Work } from './pacer.js';
+import { type ParsedFile, readDocuments } from './read-file.js';
+import { type Node, offsetOf } from './yaml/tree.js';
+
+export interface LoadedFile {
+  /** Absent when the file could not be read at all. */
+  file?: SourceFile;
+  diagnostics: Diagnostic[];
+}
+
+export function* readSourceFile(cwd: string, path: string): Work<LoadedFile> {
+  const diagnostics: Diagnostic[] = [];
+  const parsed = yield* readDocuments(cwd, path, diagnostics);
+  if (!parsed || refuseOtherFormat(parsed)) return { diagnostics };
+  const { findings } = parsed;
+  const items = readItems(parsed.documents, findings);
+  const file: SourceFile = { path, entries: [], deletions: [] };
+  for (const node of items.entries) {
+    const values = readEntry(node, findings);
+    if (values) {
+      lintEntry(values, node, parsed);
+      file.entries.push(declared(values, node, findings.positionOf));
+    }
+    yield;
+  }
+  for (const node of items.deletions) {
+    const values = readDeletion(node, findings);
+    if (values) file.deletions.push(declared(values, node, findings.positionOf));
+    yield;
+  }
+  return { file, diagnostics };
+}
+
+export function declared<Values>(values: Values, node: Node, positionOf: PositionOf): Declared<Values> {
+  return { values, locate: (path) => positionOf(offsetOf(node, path)) };
+}
+
+function refuseOtherFormat({ documents, findings }: ParsedFile): boolean {
+  for (const root of documents) {
+    const format = detectOtherFormat(root);
+    if (!format) continue;
+    const { file } = findings.positionOf(root.at);
+    const argument = /^[\w./\\@+-]+$/.test(file) ? file : `'${file.replaceAll("'", "'\\''")}'`;
+    const message =
+      `This is ${FORMAT_NAMES[format]}, not a provisioning file. ` +
+      `Run \`grafsync convert ${argument}\` and use its output instead.`;
+    findings.error('other-format', message, root.at);
+    return true;
+  }
+  return false;
+}

@@ -1,0 +1,31 @@
+import type { Findings } from './findings.js';
+import { likelySpelling } from './spelling.js';
+import { type Node, nodeAt, textOf } from './yaml/tree.js';
+
+const CONSEQUENCE = 'Nothing is pruned until then.';
+const SEARCH_DEPTH = 3;
+
+/** The planner refuses to prune while a diagnostic has this code: what we could not read is not gone. */
+export function reportUnread(severity: 'error' | 'warn', problem: string, at: number, findings: Findings): void {
+  findings[severity]('unread-declarations', `${problem} ${CONSEQUENCE}`, at);
+}
+
+export function looksLikeEntry(node: Node): boolean {
+  return textOf(node, 'name') !== '' && ['type', 'url', 'uid', 'access', 'jsonData'].some((key) => nodeAt(node, key));
+}
+
+export function meansDatasources(key: string): boolean {
+  return likelySpelling(key, ['datasources']) !== undefined;
+}
+
+/** Whether data sources seem to stand in `node`, which nothing reads. A template that an alias uses is none. */
+export function holdsDeclarations(node: Node, depth = SEARCH_DEPTH): boolean {
+  if (node.kind === 'scalar') return false;
+  if (looksLikeEntry(node)) return !node.reused;
+  if (depth === 0) return false;
+  if (node.kind === 'list') return !node.reused && node.items.some((item) => holdsDeclarations(item, depth - 1));
+  return [...node.fields].some(
+    ([key, { node: child }]) =>
+      (child.kind === 'list' && !child.reused && meansDatasources(key)) || holdsDeclarations(child, depth - 1),
+  );
+}

@@ -1,0 +1,98 @@
+import { Document, Pair, Scalar, YAMLMap, YAMLSeq } from 'yaml';
+import { isJsonObject, type Json, type JsonObject, textAt } from '../model/json.js';
+import { booleanFromText } from './json-value.js';
+import { type Shape, shapeBelow, typeInfo } from './type-catalog.js';
+
+const KEY_ORDER = [
+  'name',
+  'uid',
+  'type',
+  'orgId',
+  'access',
+  'url',
+  'user',
+  'database',
+  'basicAuth',
+  'basicAuthUser',
+  'withCredentials',
+  'isDefault',
+  'jsonData',
+  'secureJsonData',
+  'correlations',
+  'ignore',
+  'protect',
+  'checks',
+  'allowInUse',
+];
+
+/** Characters that some reader, or some editor, would not keep as they are. */
+const UNPRINTABLE = /[\p{Cc}\p{Cs}\p{Zl}\p{Zp}\uFEFF\uFFFD-\uFFFF]/u;
+const UNESCAPED_BY_JSON = /[\u007F-\u009F\u2028\u2029\uFEFF\uFFFD-\uFFFF]/g;
+
+/** What some version of YAML reads as a number, date, boolean, null or merge key. */
+const NOT_TEXT = /^([-+.]*\d[\d_.:+-]*([eExXoObBtT ].*)?|[-+]?\.(inf|nan)|true|false|null|yes|no|on|off|y|n|~|<<|=)$/is;
+
+/** A provisioning file that loads as exactly `content`. Strings are written as given, so callers escape `$`. */
+export function formatSourceFile(
+  content: { datasources: JsonObject[]; deleteDatasources?: JsonObject[] },
+  comments: string[] = [],
+): string {
+  const root = new YAMLMap();
+  root.add(new Pair('apiVersion', 1));
+  if (content.deleteDatasources?.length) root.add(new Pair('deleteDatasources', itemList(content.deleteDatasources)));
+  root.add(new Pair('datasources', itemList(content.datasources)));
+  const body = new Document(root)
+    .toString({ lineWidth: 0, doubleQuotedAsJSON: true, singleQuote: false })
+    // These stand only in double quotes, where an escape is allowed.
+    .replace(UNESCAPED_BY_JSON, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  const lines = comments.flatMap((comment) => comment.split(/\r\n?|\n/));
+  return lines.map((line) => `${`# ${line.split(UNPRINTABLE).join(' ')}`.trimEnd()}\n`).join('') + body;
+}
+
+function itemList(items: JsonObject[]): YAMLSeq {
+  const rank = (key: string) => (KEY_ORDER.includes(key) ? KEY_ORDER.indexOf(key) : KEY_ORDER.length);
+  const list = new YAMLSeq();
+  list.items = items.map((item) => {
+    const ordered = Object.fromEntries(Object.entries(item).sort(([a], [b]) => rank(a) - rank(b)));
+    return toNode(ordered, { jsonData: typeInfo(textAt(item, 'type'))?.settings ?? 'any' });
+  });
+  return list;
+}
+
+function toNode(value: Json, shape: Shape | undefined): Scalar | YAMLMap | YAMLSeq {
+  if (Array.isArray(value)) {
+    const list = new YAMLSeq();
+    list.items = value.map((item, index) => toNode(item, shapeBelow(shape, index)));
+    return list;
+  }
+  if (isJsonObject(value)) {
+    const map = new YAMLMap();
+    map.items = Object.entries(value).map(
+      ([key, child]) => new Pair(textNode(key, false), toNode(child, shapeBelow(shape, key))),
+    );
+    return map;
+  }
+  const node = typeof value === 'string' ? textNode(value, true) : new Scalar(value);
+  // Without a tag, the loader would take these for a boolean and for text.
+  if (typeof value === 'string' && shape === 'boolean' && booleanFromText(value) !== undefined) {
+    node.tag = 'tag:yaml.org,2002:str';
+  } else if (Object.is(value, -0)) {
+    node.tag = 'tag:yaml.org,2002:float';
+  }
+  return node;
+}
+
+function textNode(text: string, mayBeBlock: boolean): Scalar {
+  const node = new Scalar(text);
+  if (mayBeBlock && isTidyBlock(text)) node.type = 'BLOCK_LITERAL';
+  else if (UNPRINTABLE.test(text) || NOT_TEXT.test(text) || /^[\s\p{Cf}‘“„]|[\s\p{Cf}]$|^(---|\.\.\.|%)/u.test(text)) {
+    node.type = 'QUOTE_DOUBLE';
+  }
+  return node;
+}
+
+/** Several lines, none of which depends on white space that an editor might trim. */
+function isTidyBlock(text: string): boolean {
+  if (!text.includes('\n') || /^\s|[^\S\n]$|\n\n(?![^])/m.test(text.replace(/\n +(?=\S)/g, '\n'))) return false;
+  return !UNPRINTABLE.test(text.replaceAll('\n', ''));
+}

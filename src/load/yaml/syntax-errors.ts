@@ -1,0 +1,40 @@
+import type { ErrorCode, YAMLError } from 'yaml';
+import type { Findings } from '../findings.js';
+
+const QUOTE = 'Put the value in quotes if it is meant as text.';
+
+/** The parser's own messages quote the source, which may be a secret. */
+const SENTENCES: Partial<Record<ErrorCode, string>> = {
+  ALIAS_PROPS: 'An alias cannot have an anchor or a tag. Remove it.',
+  BAD_ALIAS: `An anchor (&) or alias (*) needs a name. ${QUOTE}`,
+  BAD_DIRECTIVE: 'A line that starts with % is a YAML directive, and this one is not valid. Remove it.',
+  BAD_DQ_ESCAPE: 'A backslash in double quotes starts an escape. Use single quotes, or double the backslash.',
+  BAD_INDENT: 'The indentation does not fit the lines above, or a bracket is left open. Line up the keys and dashes.',
+  BAD_PROP_ORDER: 'An anchor or tag must follow the - or ? of its item. Move it.',
+  BAD_SCALAR_START: `An unquoted value cannot start with this character. ${QUOTE}`,
+  BLOCK_AS_IMPLICIT_KEY:
+    'A value holds ": ", or the next line is indented too far. Put the value in quotes, or line up the keys.',
+  BLOCK_IN_FLOW: 'A comma is missing, or block style is used inside brackets. Separate the items with commas.',
+  KEY_OVER_1024_CHARS: 'A key is over 1,024 characters long. Look for a missing colon or quote.',
+  MISSING_CHAR:
+    'A closing quote or bracket, a colon, a comma, a dash or a space is missing here or just above. Add it.',
+  MULTILINE_IMPLICIT_KEY: 'A key runs over several lines. Follow each key with a colon and a space, and line them up.',
+  MULTIPLE_ANCHORS: `A value can have only one anchor. ${QUOTE}`,
+  MULTIPLE_TAGS: `A value can have only one tag. ${QUOTE}`,
+  TAB_AS_INDENT: 'YAML does not allow tabs as indentation. Use spaces.',
+  TAG_RESOLVE_FAILED: `An unquoted ! starts a YAML tag, and this one is not valid. ${QUOTE}`,
+};
+const OTHERWISE = `Something unexpected stands here. Check the indentation, quotes and brackets. ${QUOTE}`;
+
+/** One mistake upsets the lines after it, so a long list would mostly be echoes. */
+const MOST_REPORTED = 5;
+
+export function reportSyntaxErrors(errors: readonly YAMLError[], findings: Findings): void {
+  const lines = new Set<number>();
+  for (const { code, pos } of errors.toSorted((a, b) => a.pos[0] - b.pos[0])) {
+    const { line } = findings.positionOf(pos[0]);
+    if (lines.has(line)) continue;
+    findings.error('yaml-syntax', `This is not valid YAML. ${SENTENCES[code] ?? OTHERWISE}`, pos[0]);
+    if (lines.add(line).size === MOST_REPORTED) return;
+  }
+}
