@@ -17,6 +17,8 @@ export interface Diagnostic extends Partial<Position> {
   message: string;
   /** Set when the finding concerns one workspace. */
   workspace?: string;
+  /** Set when the finding concerns one data source in a workspace. */
+  uid?: string;
 }
 
 const withSeverity =

@@ -21,3 +21,23 @@ export interface HttpConnection {
 }
 
 export type OpenHttp = (server: { url: string; caPem?: string | undefined }) => Promise<HttpConnection>;
+
+interface AwsRequest {
+  method: string;
+  protocol: string;
+  hostname: string;
+  port?: number;
+  path: string;
+  query?: Record<string, string | string[] | null>;
+  headers: Record<string, string>;
+  body?: string | Uint8Array;
+}
+
+/** Carries the AWS SDK's requests, so that they obey the same proxy settings and timeout as ours. */
+export interface AwsRequestHandler {
+  handle(request: AwsRequest): Promise<{ response: { statusCode: number; headers: object; body: Uint8Array } }>;
+}
+
+export function isHeaderValue(text: string): boolean {
+  return /^[ -~]*$/.test(text);
+}

@@ -1,0 +1,158 @@
+import { randomBytes } from 'node:crypto';
+import {
+  CreateWorkspaceServiceAccountTokenCommand,
+  DeleteWorkspaceServiceAccountTokenCommand,
+  DescribeWorkspaceCommand,
+  GrafanaClient as ControlPlane,
+  paginateListWorkspaceServiceAccounts,
+  paginateListWorkspaceServiceAccountTokens,
+  type ServiceAccountTokenSummary,
+} from '@aws-sdk/client-grafana';
+import { awsErrorName, describeAwsFailure } from '../model/aws-errors.js';
+import type { AmgSettings } from '../model/declared.js';
+import { type Diagnostic, warning } from '../model/diagnostic.js';
+import { GrafsyncError } from '../model/errors.js';
+import type { AwsRequestHandler } from '../model/http.js';
+import type { Redactor } from '../model/redactor.js';
+import { Secret } from '../model/secret.js';
+import { authorizationHeader, type Credentials } from './credentials.js';
+
+const TOKEN_PREFIX = 'grafsync-';
+const TOKEN_SECONDS = 900;
+const PAGE_SIZE = 100;
+
+/** Signs in to Amazon Managed Grafana with a short-lived token of an existing service account. */
+export class AmgSession implements Credentials {
+  readonly warnings: Diagnostic[] = [];
+  readonly #aws: ControlPlane;
+  readonly #settings: AmgSettings;
+  readonly #redactor: Redactor;
+  readonly #mintedIds: (string | undefined)[] = [];
+  #account = { workspaceId: '', serviceAccountId: '' };
+  #header = new Secret('');
+  #renewal: Promise<void> | undefined;
+
+  constructor(settings: AmgSettings, requestHandler: AwsRequestHandler, redactor: Redactor) {
+    this.#aws = new ControlPlane({ region: settings.region, requestHandler, maxAttempts: 5 });
+    this.#settings = settings;
+    this.#redactor = redactor;
+  }
+
+  async findUrl(): Promise<string> {
+    const command = new DescribeWorkspaceCommand({ workspaceId: this.#settings.workspaceId });
+    const { workspace } = await this.#call('DescribeWorkspace', () => this.#aws.send(command));
+    if (!workspace?.endpoint) throw this.#failure(`it has no endpoint yet (${workspace?.status}). Try again later.`);
+    return workspace.endpoint.includes('://') ? workspace.endpoint : `https://${workspace.endpoint}`;
+  }
+
+  async signIn(): Promise<void> {
+    this.#account = { workspaceId: this.#settings.workspaceId, serviceAccountId: await this.#findAccount() };
+    // Expired tokens stay, and count toward the workspace's quota, until someone deletes them.
+    const isOursAndExpired = ({ name, expiresAt }: ServiceAccountTokenSummary) =>
+      name?.startsWith(TOKEN_PREFIX) === true && expiresAt !== undefined && expiresAt.getTime() < Date.now();
+    await this.#deleteTokensWhere(isOursAndExpired);
+    await this.#mint();
+  }
+
+  header(): Secret {
+    return this.#header;
+  }
+
+  /** Mints one more token at most, however many requests find the first one expired. */
+  async renew(rejected: Secret): Promise<boolean> {
+    await (this.#renewal ??= this.signOut().then(() => this.#mint()));
+    return rejected !== this.#header;
+  }
+
+  async signOut(): Promise<void> {
+    for (const id of this.#mintedIds.splice(0)) await this.#deleteToken(id);
+  }
+
+  async #findAccount(): Promise<string> {
+    const { workspaceId, serviceAccount } = this.#settings;
+    const accounts = await this.#call('ListWorkspaceServiceAccounts', async () => {
+      const found = [];
+      for await (const page of paginateListWorkspaceServiceAccounts(
+        { client: this.#aws, pageSize: PAGE_SIZE },
+        { workspaceId },
+      )) {
+        found.push(...(page.serviceAccounts ?? []));
+      }
+      return found;
+    });
+    const account =
+      accounts.find(({ name }) => name === serviceAccount) ?? accounts.find(({ id }) => id === serviceAccount);
+    if (!account?.id) {
+      throw this.#failure(
+        `it has no service account "${serviceAccount}". Create one with the ADMIN role ("aws grafana create-workspace-service-account"); grafsync never does, because AWS bills each.`,
+      );
+    }
+    // AWS types this flag as a string.
+    if (String(account.isDisabled) === 'true')
+      throw this.#failure(`the service account "${serviceAccount}" is disabled. Enable it.`);
+    return account.id;
+  }
+
+  async #mint(attemptsLeft = 2): Promise<void> {
+    const name = `${TOKEN_PREFIX}${Date.now()}-${randomBytes(6).toString('hex')}`;
+    const command = new CreateWorkspaceServiceAccountTokenCommand({
+      ...this.#account,
+      name,
+      secondsToLive: TOKEN_SECONDS,
+    });
+    try {
+      const { serviceAccountToken: token } = await this.#aws.send(command);
+      this.#mintedIds.push(token?.id);
+      this.#header = authorizationHeader(token?.key ?? '', this.#redactor);
+    } catch (cause) {
+      const kind = awsErrorName(cause);
+      if (kind === 'ServiceQuotaExceededException') {
+        throw this.#failure('it has reached its quota of 100 tokens, expired ones included. Delete some of them.');
+      }
+      // A lost reply leaves a token whose key nobody has, and the SDK's retry then clashes with its name.
+      if (!kind.startsWith('AccessDenied')) await this.#deleteTokensWhere((token) => token.name === name);
+      if (kind === 'ConflictException' && attemptsLeft > 1) return this.#mint(attemptsLeft - 1);
+      throw this.#failure(describeAwsFailure(cause, 'grafana:CreateWorkspaceServiceAccountToken'));
+    }
+  }
+
+  async #deleteTokensWhere(matches: (token: ServiceAccountTokenSummary) => boolean): Promise<void> {
+    const tokens = [];
+    try {
+      const paging = { client: this.#aws, pageSize: PAGE_SIZE };
+      for await (const page of paginateListWorkspaceServiceAccountTokens(paging, { ...this.#account })) {
+        tokens.push(...(page.serviceAccountTokens ?? []));
+      }
+    } catch (cause) {
+      const why = describeAwsFailure(cause, 'grafana:ListWorkspaceServiceAccountTokens');
+      this.warnings.push(warning('amg-token-left', `Expired tokens could not be swept: ${why}`));
+    }
+    for (const { id } of tokens.filter(matches)) await this.#deleteToken(id);
+  }
+
+  async #deleteToken(tokenId: string | undefined): Promise<void> {
+    try {
+      await this.#aws.send(new DeleteWorkspaceServiceAccountTokenCommand({ ...this.#account, tokenId }));
+    } catch (cause) {
+      if (awsErrorName(cause) === 'ResourceNotFoundException') return;
+      const why = describeAwsFailure(cause, 'grafana:DeleteWorkspaceServiceAccountToken');
+      this.warnings.push(
+        warning('amg-token-left', `A short-lived ${TOKEN_PREFIX}… token could not be deleted: ${why}`),
+      );
+    }
+  }
+
+  async #call<Result>(operation: string, send: () => Promise<Result>): Promise<Result> {
+    try {
+      return await send();
+    } catch (cause) {
+      if (awsErrorName(cause) !== 'ResourceNotFoundException')
+        throw this.#failure(describeAwsFailure(cause, `grafana:${operation}`));
+      throw this.#failure(`it does not exist in ${await this.#aws.config.region()}. Check its id, region and account.`);
+    }
+  }
+
+  #failure(why: string): GrafsyncError {
+    return new GrafsyncError('amg-sign-in', `Cannot sign in to the workspace ${this.#settings.workspaceId}: ${why}`);
+  }
+}

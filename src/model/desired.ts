@@ -1,0 +1,47 @@
+import type { CorrelationSettings, Settings } from './data-source.js';
+import type { Check } from './declared.js';
+import type { Position } from './diagnostic.js';
+import type { Path } from './json.js';
+import type { Secret } from './secret.js';
+
+export interface DesiredSecret {
+  /** Absent when secrets are skipped. */
+  value?: Secret;
+  /** Absent when the secret is skipped or cannot be tracked. The uid is known only after matching. */
+  fingerprint?: (uid: string) => string;
+}
+
+/** An entry with its references expanded for one workspace. */
+export interface DesiredSource {
+  uid: string | undefined;
+  orgId: number | undefined;
+  settings: Omit<Settings, 'isDefault'>;
+  /** Undefined leaves the flag as it is. */
+  isDefault: boolean | undefined;
+  secrets: ReadonlyMap<string, DesiredSecret>;
+  /** Undefined leaves the source's correlations alone. */
+  correlations: CorrelationSettings[] | undefined;
+  ignore: Path[];
+  protect: boolean;
+  checks: Check[];
+  /** JSON pointers of the settings that hold a secret, a file or a store's value. They are never shown. */
+  sensitive: string[];
+  /** Those of them that were not resolved because secrets are skipped. They are not compared either. */
+  unresolved: string[];
+  /** By JSON pointer, where each secret or sensitive value comes from. Holds no value. */
+  references: Record<string, string>;
+  locate(path?: Path): Position;
+}
+
+export interface DesiredDeletion {
+  name: string | undefined;
+  uid: string | undefined;
+  orgId: number | undefined;
+  allowInUse: boolean;
+  locate(path?: Path): Position;
+}
+
+export interface DesiredState {
+  sources: DesiredSource[];
+  deletions: DesiredDeletion[];
+}

@@ -1,0 +1,95 @@
+import type { DataSourceSummary } from './data-source.js';
+import { compareText, listAt, numberAt, objectAt, parseJson, textAt, valueAt } from './json.js';
+import { MARKER_KEY } from './plugin-types.js';
+
+/** What grafsync remembers of a data source. This is stored data: docs/safety.md gives its format. */
+export interface Marker {
+  kind: 'managed';
+  uid: string;
+  owner: string | undefined;
+  protect: boolean;
+  /** Grafana's version counter as our write left it. */
+  version: number;
+  /** A fingerprint for each secret that we set, empty where it is untracked. */
+  secrets: ReadonlyMap<string, string>;
+  /** JSON pointers of sensitive settings, so that their old values stay masked after git drops them. */
+  masked: readonly string[];
+}
+
+/** Marks the temporary data source of a preflight. */
+export interface PreflightMarker {
+  kind: 'preflight';
+  uid: string;
+  owner: string | undefined;
+  /** Milliseconds since 1970. */
+  createdAt: number;
+}
+
+/** Written by a later release. We cannot tell whose it is, so it counts as someone else's. */
+interface LaterMarker {
+  kind: 'later';
+}
+
+const FORMAT = 1;
+
+export function formatMarker(marker: Marker | PreflightMarker): string {
+  const head = { v: FORMAT, uid: marker.uid, owner: marker.owner };
+  if (marker.kind === 'preflight') return JSON.stringify({ ...head, kind: marker.kind, createdAt: marker.createdAt });
+  const secrets = [...marker.secrets].sort(([a], [b]) => compareText(a, b));
+  return JSON.stringify({
+    ...head,
+    protect: marker.protect || undefined,
+    version: marker.version,
+    secrets: secrets.length > 0 ? Object.fromEntries(secrets) : undefined,
+    masked: marker.masked.length > 0 ? marker.masked : undefined,
+  });
+}
+
+type Marked = Pick<DataSourceSummary, 'uid' | 'jsonData'>;
+
+/** Undefined when there is no marker, or when it is damaged or was copied from another data source. */
+export function readAnyMarker(source: Marked): Marker | PreflightMarker | LaterMarker | undefined {
+  const text = textAt(source.jsonData, MARKER_KEY);
+  const json = text === '' ? undefined : parseJson(text);
+  const format = numberAt(json, 'v') ?? 0;
+  if (format > FORMAT) return { kind: 'later' };
+  if (format !== FORMAT || textAt(json, 'uid') !== source.uid) return undefined;
+
+  const head = { uid: source.uid, owner: textAt(json, 'owner') || undefined };
+  const kind = textAt(json, 'kind');
+  if (kind === 'preflight') return { kind, ...head, createdAt: numberAt(json, 'createdAt') ?? 0 };
+  if (kind !== '') return { kind: 'later' };
+  return {
+    kind: 'managed',
+    ...head,
+    protect: valueAt(json, 'protect') === true,
+    version: numberAt(json, 'version') ?? 0,
+    secrets: new Map(Object.entries(objectAt(json, 'secrets')).map(([key, print]) => [key, textAt(print)])),
+    masked: listAt(json, 'masked').map((pointer) => textAt(pointer)),
+  };
+}
+
+export function readMarker(source: Marked): Marker | undefined {
+  const marker = readAnyMarker(source);
+  return marker?.kind === 'managed' ? marker : undefined;
+}
+
+export function isPreflightSource(source: Marked): boolean {
+  return readAnyMarker(source)?.kind === 'preflight';
+}
+
+export type Ownership = 'unmarked' | 'ownerless' | 'ours' | 'foreign';
+
+export function ownershipOf(source: Marked, owner: string | undefined): Ownership {
+  const marker = readAnyMarker(source);
+  if (!marker) return 'unmarked';
+  if (marker.kind === 'later') return 'foreign';
+  if (marker.owner === undefined) return 'ownerless';
+  return marker.owner === owner ? 'ours' : 'foreign';
+}
+
+/** To follow "belongs to". */
+export function describeOwner(source: Marked): string {
+  const owner = readMarker(source)?.owner;
+  return owner === undefined ? 'a later release of grafsync' : `the owner "${owner}"`;
+}

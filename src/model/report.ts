@@ -1,0 +1,116 @@
+import type { Diagnostic, Position } from './diagnostic.js';
+import type { Json, JsonObject } from './json.js';
+
+/** In the order in which plans list them. */
+export const ACTIONS = ['create', 'update', 'delete', 'adopt', 'refresh', 'orphan', 'unmanaged'] as const;
+
+export type Action = (typeof ACTIONS)[number];
+
+/** RFC 6902, with secrets masked. */
+export type PatchOperation = { op: 'add' | 'replace'; path: string; value: Json } | { op: 'remove'; path: string };
+
+export type Reason =
+  | 'no-marker'
+  | 'new-owner'
+  | 'protect-changed'
+  | 'fingerprint-missing'
+  | 'fingerprint-key-changed'
+  | 'another-default'
+  | 'pruned'
+  | 'listed-for-deletion';
+
+export type SecretReason = 'new' | 'rotated' | 'missing-in-grafana' | 'saved-outside-git' | 'removed' | 'untracked';
+
+export interface SecretChange {
+  key: string;
+  reason: SecretReason;
+}
+
+export interface Use {
+  kind: 'dashboard' | 'library-panel' | 'alert-rule' | 'data-source';
+  uid: string;
+  title: string;
+  /** How it points at the data source. `type` counts when no other source has that type. */
+  by: 'uid' | 'name' | 'id' | 'default' | 'type';
+}
+
+export interface Usage {
+  /** `unknown` when nothing was found but the scan could not be completed. */
+  status: 'used' | 'unused' | 'unknown';
+  usedBy: Use[];
+}
+
+export type Outcome = 'applied' | 'failed' | 'not-attempted';
+
+export interface Change extends Partial<Position> {
+  action: Action;
+  uid: string;
+  name: string;
+  type: string;
+  /** Turns `before`, or an empty object, into what git declares. */
+  patch: PatchOperation[];
+  /** The live settings of a source that is updated or deleted, with secrets masked. */
+  before?: JsonObject;
+  reasons: Reason[];
+  secrets: SecretChange[];
+  /** The owner in the live marker. */
+  owner?: string;
+  /** For a delete, what would break. For a rename, what refers to the old name. */
+  usage?: Usage;
+  blocked?: boolean;
+  /** Set by apply on all that it had to write. */
+  outcome?: Outcome;
+}
+
+export type Summary = Record<Action | 'unchanged' | 'protected', number>;
+
+export interface CheckResult {
+  uid: string;
+  name: string;
+  /** `health`, or the entry's own check, such as `checks[0]`. */
+  check: string;
+  status: 'passed' | 'failed' | 'not-checked';
+  message: string;
+}
+
+export interface WorkspaceReport {
+  name: string;
+  url?: string;
+  /** `blocked`: the plan is complete but may not be applied. `error`: it is incomplete, or a write or check failed. */
+  status: 'ok' | 'blocked' | 'error';
+  /** Whether Grafana differed from git when it was read. */
+  drift: boolean;
+  changes: Change[];
+  summary: Summary;
+  /** From `check` and `--verify`. */
+  checks?: CheckResult[];
+  /** From `--preflight`. `not-checked` includes the configurations that could not be tried. */
+  preflight?: CheckResult[];
+}
+
+/** The document that `--format json` prints. schemas/report.schema.json describes it. */
+export interface Report {
+  formatVersion: 1;
+  command: 'validate' | 'plan' | 'apply' | 'drift' | 'check';
+  workspaces: WorkspaceReport[];
+  diagnostics: Diagnostic[];
+  /** From `validate`. */
+  validated?: { files: number; dataSources: number };
+}
+
+export function emptySummary(): Summary {
+  return { create: 0, update: 0, delete: 0, adopt: 0, refresh: 0, orphan: 0, unmanaged: 0, unchanged: 0, protected: 0 };
+}
+
+/** What `--detailed-exitcode` counts. A refresh is written, but changes nothing that can be seen. */
+export function isChange(action: Action): boolean {
+  return action === 'create' || action === 'update' || action === 'delete' || action === 'adopt';
+}
+
+export function isWrite(action: Action): boolean {
+  return isChange(action) || action === 'refresh';
+}
+
+export function isDrift(action: Action): boolean {
+  return action === 'create' || action === 'update' || action === 'delete' || action === 'orphan';
+}

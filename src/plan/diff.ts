@@ -1,0 +1,66 @@
+import jsonPatch from 'fast-json-patch';
+import type { Settings } from '../model/data-source.js';
+import {
+  compareText,
+  fromPointer,
+  isJsonObject,
+  type Json,
+  type JsonObject,
+  omitKeys,
+  valueAt,
+} from '../model/json.js';
+import { canonicalType, MARKER_KEY, SERVER_OWNED_KEYS } from '../model/plugin-types.js';
+import type { PatchOperation } from '../model/report.js';
+
+const UNCOMPARED_KEYS = [MARKER_KEY, ...SERVER_OWNED_KEYS];
+
+/** Settings in a form where all that means the same to Grafana is equal. */
+export function comparable(settings: Settings): JsonObject {
+  const { name, type, access, url, user, database, basicAuth, basicAuthUser, withCredentials, isDefault } = settings;
+  return withoutEmpty({
+    ...{
+      name,
+      type: canonicalType(type),
+      access,
+      url,
+      user,
+      database,
+      basicAuth,
+      basicAuthUser,
+      withCredentials,
+      isDefault,
+    },
+    jsonData: omitKeys(settings.jsonData, UNCOMPARED_KEYS),
+  });
+}
+
+/** With its keys sorted, and without the ones whose value is null, '', [] or {}. */
+export function withoutEmpty(object: JsonObject): JsonObject {
+  const entries = Object.entries(object).map(([key, value]) => [key, tidy(value)] as const);
+  return Object.fromEntries(entries.filter(([, value]) => !isEmpty(value)).sort(([a], [b]) => compareText(a, b)));
+}
+
+function tidy(value: Json): Json {
+  if (Array.isArray(value)) return value.map(tidy);
+  return isJsonObject(value) ? withoutEmpty(value) : value;
+}
+
+function isEmpty(value: Json): boolean {
+  return value === null || value === '' || (typeof value === 'object' && Object.keys(value).length === 0);
+}
+
+/** For what `comparable` and `withoutEmpty` return, whose keys are in order. */
+export function isSame(a: JsonObject, b: JsonObject): boolean {
+  return JSON.stringify(a) === JSON.stringify(b);
+}
+
+/** The differences come from the real values; the values in the patch come from `shownAfter`, its masked twin. */
+export function maskedPatch(before: JsonObject, after: JsonObject, shownAfter: JsonObject): PatchOperation[] {
+  const operations = jsonPatch.compare(before, after).map(({ op, path }): PatchOperation => {
+    if (op === 'remove') return { op, path };
+    return { op: op === 'add' ? 'add' : 'replace', path, value: valueAt(shownAfter, ...fromPointer(path)) ?? null };
+  });
+  // Steps within one list depend on their order, so only the part before the first index is sorted on.
+  const sortKey = ({ path }: PatchOperation) => path.replace(/\/\d+(\/.*)?$/, '');
+  return operations.sort((a, b) => compareText(sortKey(a), sortKey(b)));
+}

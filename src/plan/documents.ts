@@ -1,0 +1,64 @@
+import { type Correlation, type DataSource, storedSecretKeys } from '../model/data-source.js';
+import type { DesiredSource } from '../model/desired.js';
+import type { JsonObject } from '../model/json.js';
+import { readMarker } from '../model/marker.js';
+import { maskSource } from '../model/masking.js';
+import type { Change, SecretChange } from '../model/report.js';
+import { MASK } from '../model/secret.js';
+import { alignCorrelations } from './correlations.js';
+import { comparable, maskedPatch, withoutEmpty } from './diff.js';
+import { targetSettings } from './target.js';
+import type { CorrelationChanges } from './types.js';
+
+interface Difference {
+  desired: DesiredSource;
+  live: DataSource | undefined;
+  secrets: readonly SecretChange[];
+  liveCorrelations: readonly Correlation[];
+  correlations: CorrelationChanges;
+}
+
+/** A field is masked on both sides if it is sensitive now or was so at our last write. */
+export function sensitivePointers(desired: DesiredSource | undefined, live: DataSource | undefined): string[] {
+  return [...(desired?.sensitive ?? []), ...((live && readMarker(live)?.masked) ?? [])];
+}
+
+/** The `patch` and `before` of a change, both free of secrets. */
+export function describeDifference(difference: Difference): Pick<Change, 'patch' | 'before'> {
+  const { desired, live, secrets } = difference;
+  const lists = alignCorrelations(difference.liveCorrelations, difference.correlations);
+  const stored = live ? storedSecretKeys(live) : [];
+  const removed = secrets.filter(({ reason }) => reason === 'removed').map(({ key }) => key);
+  const sent = secrets.map(({ key }) => key).filter((key) => !removed.includes(key));
+
+  const before = live ? document(comparable(live), secretsSet(stored), lists.before) : {};
+  const after = document(
+    comparable(targetSettings(desired, live)),
+    // Any other text makes a secret that is sent again differ. The patch shows the mask.
+    { ...secretsSet(stored.filter((key) => !removed.includes(key))), ...secretsSet(sent, 'sent') },
+    lists.after,
+  );
+  const sensitive = sensitivePointers(desired, live);
+  const shownAfter = {
+    ...maskSource(after, sensitive),
+    secureJsonData: secretsSet([...stored, ...sent].filter((key) => !removed.includes(key))),
+  };
+  const patch = maskedPatch(before, after, shownAfter);
+  return live ? { patch, before: maskSource(before, sensitive) } : { patch };
+}
+
+export function describeLive(live: DataSource): JsonObject {
+  return maskSource(
+    document(comparable(live), secretsSet(storedSecretKeys(live)), []),
+    sensitivePointers(undefined, live),
+  );
+}
+
+/** jsonData and secureJsonData are always there, so that a patch names the key that changes and not its parent. */
+function document(settings: JsonObject, secureJsonData: JsonObject, correlations: JsonObject[]): JsonObject {
+  return { jsonData: {}, ...settings, secureJsonData, ...withoutEmpty({ correlations }) };
+}
+
+function secretsSet(keys: readonly string[], text = MASK): JsonObject {
+  return Object.fromEntries(keys.toSorted().map((key) => [key, text]));
+}

@@ -1,0 +1,107 @@
+import type { Correlation, DataSource } from '../model/data-source.js';
+import type { DesiredSource } from '../model/desired.js';
+import { ownershipOf, readMarker } from '../model/marker.js';
+import { canonicalType } from '../model/plugin-types.js';
+import type { Action, Change, Reason, SecretChange } from '../model/report.js';
+import { diffCorrelations } from './correlations.js';
+import { comparable, isSame } from './diff.js';
+import { describeDifference } from './documents.js';
+import type { Match } from './match.js';
+import { judgeSecrets } from './secret-changes.js';
+import { typeToSend, whyUnwritable } from './server-rules.js';
+import { targetSettings } from './target.js';
+import type { PlannedEntry, ServerFacts } from './types.js';
+
+export interface EntryContext {
+  owner: string | undefined;
+  server: ServerFacts;
+  live: DataSource | undefined;
+  liveCorrelations: readonly Correlation[];
+  /** It is the declared default and has the flag, but so has another source. */
+  sharesDefault: boolean;
+}
+
+interface Decision {
+  action: Action | undefined;
+  reasons: Reason[];
+  secrets: SecretChange[];
+}
+
+/** Decides what one entry needs. Whether that is allowed is judged afterwards, on the whole plan. */
+export function planEntry({ desired, uid }: Match, context: EntryContext): PlannedEntry {
+  const { live, server } = context;
+  const liveCorrelations = desired.correlations ? context.liveCorrelations : [];
+  const correlations = diffCorrelations(desired.correlations ?? [], liveCorrelations);
+  const {
+    reasons,
+    secrets,
+    action: sourceAction,
+  }: Decision = live
+    ? decide(desired, live, context)
+    : {
+        action: 'create',
+        reasons: [],
+        secrets: [...desired.secrets.keys()].sort().map((key) => ({ key, reason: 'new' })),
+      };
+
+  const action = live && correlations.add.length + correlations.remove.length > 0 ? 'update' : sourceAction;
+  const keepsType = live && canonicalType(live.type) === canonicalType(desired.settings.type);
+  const change: Change | undefined = action && {
+    action,
+    uid,
+    name: desired.settings.name,
+    type: desired.settings.type,
+    ...(action === 'create' || action === 'update'
+      ? describeDifference({
+          desired,
+          live,
+          secrets: secrets.filter(({ reason }) => reason !== 'untracked'),
+          liveCorrelations,
+          correlations,
+        })
+      : { patch: [] }),
+    reasons,
+    secrets,
+    owner: live && readMarker(live)?.owner,
+    ...desired.locate(),
+  };
+  return {
+    uid,
+    desired,
+    live,
+    type: keepsType ? live.type : typeToSend(desired.settings.type, server),
+    change,
+    writesSource: sourceAction !== undefined,
+    clears: secrets.filter(({ reason }) => reason === 'removed').map(({ key }) => key),
+    correlations,
+  };
+}
+
+function decide(desired: DesiredSource, live: DataSource, context: EntryContext): Decision {
+  const ownership = ownershipOf(live, context.owner);
+  const marker = readMarker(live);
+  const unwritable = whyUnwritable(desired, live, context.server) !== undefined;
+  // What another owner's runs set is not ours to clear, and a source that we cannot write has no marker to keep up.
+  const verdicts = judgeSecrets(desired, live, ownership === 'foreign' || unwritable ? undefined : marker);
+
+  const reasons = new Set<Reason>();
+  if (ownership === 'unmarked') reasons.add('no-marker');
+  else if (ownership === 'foreign' || marker?.owner !== context.owner) reasons.add('new-owner');
+  if (marker && marker.protect !== desired.protect) reasons.add('protect-changed');
+  for (const { reason } of verdicts) if (reason) reasons.add(reason);
+  const markerDiffers = reasons.size > 0;
+  if (context.sharesDefault) reasons.add('another-default');
+
+  const secrets = verdicts.flatMap(({ secret }) => secret ?? []);
+  const differs =
+    context.sharesDefault ||
+    verdicts.some(({ action }) => action === 'update') ||
+    !isSame(comparable(live), comparable(targetSettings(desired, live)));
+  if (differs) return { action: 'update', reasons: [...reasons], secrets };
+  if (unwritable) return { action: undefined, reasons: [], secrets: [] };
+  return {
+    action: markerDiffers ? 'adopt' : secrets.length > 0 ? 'refresh' : undefined,
+    reasons: [...reasons],
+    secrets,
+  };
+}

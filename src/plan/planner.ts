@@ -1,0 +1,67 @@
+import type { Correlation, DataSourceSummary } from '../model/data-source.js';
+import type { DesiredState } from '../model/desired.js';
+import { readMarker } from '../model/marker.js';
+import { remembered } from '../model/memo.js';
+import type { Action, Change } from '../model/report.js';
+import { describeLive } from './documents.js';
+import { checkEntry } from './entry-checks.js';
+import { planEntry } from './entry.js';
+import { type Match, matchSources } from './match.js';
+import { declaredDefault } from './target.js';
+import type { LiveState, Plan, PlannedDelete, PlanRules } from './types.js';
+import { classifyUndeclared } from './undeclared.js';
+import { checkWorkspace } from './workspace-checks.js';
+
+/** What it takes to make `state` what git declares. The delete guards come afterwards, with the usage scan. */
+export function planWorkspace(desired: DesiredState, state: LiveState, rules: PlanRules): Plan {
+  const matches = matchSources(desired.sources, state.sources);
+  const correlationsBySource = new Map<string, Correlation[]>();
+  for (const correlation of state.correlations === 'unsupported' ? [] : state.correlations) {
+    remembered(correlationsBySource, correlation.sourceUID, () => []).push(correlation);
+  }
+
+  const entries = matches.map((match) =>
+    planEntry(match, {
+      owner: rules.owner,
+      server: state.server,
+      live: match.live && state.records.get(match.uid),
+      liveCorrelations: (match.live && correlationsBySource.get(match.uid)) ?? [],
+      sharesDefault: sharesDefault(match, matches, state.sources),
+    }),
+  );
+
+  const { undeclared, diagnostics } = classifyUndeclared(matches, desired.deletions, state, rules);
+  const deletes = undeclared.flatMap(({ source, fate, item }): PlannedDelete[] => {
+    const live = fate === 'delete' ? state.records.get(source.uid) : undefined;
+    if (!live) return [];
+    const change: Change = {
+      ...listed('delete', live),
+      before: describeLive(live),
+      reasons: [item ? 'listed-for-deletion' : 'pruned'],
+      ...item?.locate(),
+    };
+    return [{ live, change, allowInUse: item?.allowInUse ?? false }];
+  });
+  const plan: Plan = {
+    entries,
+    deletes,
+    bystanders: undeclared.flatMap(({ source, fate }) =>
+      fate === 'orphan' || fate === 'unmanaged' ? [listed(fate, source)] : [],
+    ),
+    protectedCount: undeclared.filter(({ fate }) => fate === 'protected').length,
+    diagnostics: [...diagnostics, ...entries.flatMap((entry) => checkEntry(entry, state, rules))],
+  };
+  return { ...plan, diagnostics: [...plan.diagnostics, ...checkWorkspace(plan, state, rules)] };
+}
+
+/** Nothing in Grafana's database stops two sources from having the flag; writing the declared one clears the rest. */
+function sharesDefault(match: Match, matches: readonly Match[], sources: readonly DataSourceSummary[]): boolean {
+  if (declaredDefault(match) !== true || !match.live?.isDefault) return false;
+  const givingUp = new Set(matches.filter((other) => declaredDefault(other) === false).map(({ uid }) => uid));
+  return sources.some(({ uid, isDefault }) => isDefault && uid !== match.uid && !givingUp.has(uid));
+}
+
+function listed(action: Action, source: DataSourceSummary): Change {
+  const { uid, name, type } = source;
+  return { action, uid, name, type, patch: [], reasons: [], secrets: [], owner: readMarker(source)?.owner };
+}

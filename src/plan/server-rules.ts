@@ -1,0 +1,96 @@
+import type { DataSource } from '../model/data-source.js';
+import type { DesiredSource } from '../model/desired.js';
+import { textAt } from '../model/json.js';
+import { canonicalType } from '../model/plugin-types.js';
+import type { Match } from './match.js';
+import type { ServerFacts } from './types.js';
+
+export const MAX_NAME_BYTES = 190;
+export const MAX_URL_BYTES = 255;
+export const AMG_MAX_DATA_SOURCES = 2000;
+
+/** Grafana creates these without a URL, and then refuses every update that has none. */
+const TYPES_THAT_NEED_A_URL = new Set([
+  'alertmanager',
+  'elasticsearch',
+  'grafana-amazonprometheus-datasource',
+  'grafana-azureprometheus-datasource',
+  'grafana-postgresql-datasource',
+  'graphite',
+  'influxdb',
+  'influxdb_08',
+  'jaeger',
+  'loki',
+  'mssql',
+  'mysql',
+  'opentsdb',
+  'prometheus',
+  'tempo',
+  'zipkin',
+]);
+
+/** They look for credentials on the server's own disk or environment. */
+const AUTH_TYPES_AMG_MAY_REFUSE = ['default', 'credentials', 'sharedCreds', 'arn', 'grafana_assume_role'];
+
+export function isWellFormedUid(uid: string): boolean {
+  return /^[\w-]{1,40}$/.test(uid);
+}
+
+export function lacksNeededUrl({ settings }: DesiredSource): boolean {
+  return settings.url === '' && TYPES_THAT_NEED_A_URL.has(canonicalType(settings.type));
+}
+
+export function isAtLeast({ version }: ServerFacts, major: number, minor = 0): boolean {
+  return version !== undefined && (version[0] - major || version[1] - minor) >= 0;
+}
+
+/** The jsonData key whose auth type Amazon Managed Grafana may refuse, if there is one. */
+export function doubtfulAuthKey({ settings }: DesiredSource): string | undefined {
+  return ['authType', 'sigV4AuthType'].find((key) =>
+    AUTH_TYPES_AMG_MAY_REFUSE.includes(textAt(settings.jsonData, key)),
+  );
+}
+
+/** Grafana 9 knows only the old ids of the plugins that were renamed. */
+export function typeToSend(type: string, { plugins }: ServerFacts): string {
+  if (!plugins || plugins.has(type) || plugins.has(canonicalType(type))) return type;
+  return [...plugins].find((id) => canonicalType(id) === canonicalType(type)) ?? type;
+}
+
+/** Why Grafana would refuse any update of this source, and the way out. */
+export function whyUnwritable(desired: DesiredSource, live: DataSource, server: ServerFacts) {
+  if (live.readOnly) {
+    const wayOut = 'Change it in the provisioning file on the server, or set "editable: true" there.';
+    return { code: 'read-only', why: 'it is read-only', wayOut };
+  }
+  if (live.url === '' && lacksNeededUrl(desired)) {
+    return {
+      code: 'url-required',
+      why: 'Grafana updates no source of this type without a url',
+      wayOut: 'Add its url.',
+    };
+  }
+  if (!isWellFormedUid(live.uid) && isAtLeast(server, 12)) {
+    const wayOut = 'Declare it under a new uid and delete the old one.';
+    return { code: 'uid-rejected', why: 'Grafana 12 and later update no source with such a uid', wayOut };
+  }
+  return undefined;
+}
+
+/** Which facts these matches need, so that a plan without changes asks for none. */
+export function factsNeeded(matches: readonly Match[], liveCount: number): Record<keyof ServerFacts, boolean> {
+  const isOverLimit = ({ desired: { settings }, uid }: Match) =>
+    !isWellFormedUid(uid) ||
+    Buffer.byteLength(settings.name) > MAX_NAME_BYTES ||
+    Buffer.byteLength(settings.url) > MAX_URL_BYTES;
+  const creates = matches.filter(({ live }) => !live).length;
+  return {
+    version: matches.some(isOverLimit),
+    plugins: matches.some(
+      ({ desired, live }) => !live || canonicalType(live.type) !== canonicalType(desired.settings.type),
+    ),
+    isAmg:
+      (creates > 0 && liveCount + creates > AMG_MAX_DATA_SOURCES) ||
+      matches.some(({ desired }) => doubtfulAuthKey(desired)),
+  };
+}

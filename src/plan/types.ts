@@ -1,0 +1,73 @@
+import type { Correlation, CorrelationSettings, DataSource, DataSourceSummary } from '../model/data-source.js';
+import type { DesiredSource } from '../model/desired.js';
+import type { Diagnostic } from '../model/diagnostic.js';
+import type { Change } from '../model/report.js';
+
+/** What was read of a workspace. */
+export interface LiveState {
+  orgId: number;
+  /** Without the temporary sources of a preflight. */
+  sources: readonly DataSourceSummary[];
+  /** The full record, by uid, of each source that is matched or about to be deleted. */
+  records: ReadonlyMap<string, DataSource>;
+  /** The list had the length at which Grafana cuts it. */
+  mayBeCut: boolean;
+  /** Read only when an entry declares some. */
+  correlations: readonly Correlation[] | 'unsupported';
+  server: ServerFacts;
+}
+
+/** Each is looked up only when the plan needs it, and stays unknown if the server does not say. */
+export interface ServerFacts {
+  version?: [major: number, minor: number] | undefined;
+  plugins?: ReadonlySet<string> | undefined;
+  isAmg?: boolean | undefined;
+}
+
+export interface PlanRules {
+  owner: string | undefined;
+  prune: boolean;
+  /** Only some of the files were read, which proves the absence of nothing. */
+  partialView: boolean;
+  takeOver: boolean;
+  maxDeletes: number;
+  allowEmpty: boolean;
+  allowInUse: boolean;
+}
+
+export interface CorrelationChanges {
+  add: CorrelationSettings[];
+  remove: Correlation[];
+}
+
+export interface PlannedEntry {
+  uid: string;
+  desired: DesiredSource;
+  /** Undefined for a create. */
+  live: DataSource | undefined;
+  /** The plugin id to send: the declared one, or the alias that this server knows. */
+  type: string;
+  /** Undefined when there is nothing to do. */
+  change: Change | undefined;
+  /** False when nothing, or only the correlations, must be written. */
+  writesSource: boolean;
+  /** The secrets that we set and git has dropped. */
+  clears: string[];
+  correlations: CorrelationChanges;
+}
+
+export interface PlannedDelete {
+  live: DataSource;
+  change: Change;
+  allowInUse: boolean;
+}
+
+export interface Plan {
+  entries: PlannedEntry[];
+  deletes: PlannedDelete[];
+  /** Orphans and unmanaged sources, which are only listed. */
+  bystanders: Change[];
+  protectedCount: number;
+  /** An error among them blocks the plan. */
+  diagnostics: Diagnostic[];
+}

@@ -1,0 +1,178 @@
+import { dirname, resolve } from 'node:path';
+import type { Environment } from '../model/declared.js';
+import { GrafsyncError } from '../model/errors.js';
+import { remembered } from '../model/memo.js';
+import type { Lookups } from './lookups.js';
+import type { StoredSecret } from './stores/types.js';
+import { type Lookup, type Part, parseTemplate, type Variable } from './template.js';
+
+/** `offline` reads nothing and accepts unset variables; `skip-secrets` reads no store and misses no secret. */
+export type ExpansionMode = 'full' | 'skip-secrets' | 'offline';
+
+export interface Scope {
+  mode: ExpansionMode;
+  env: Environment;
+  /** A workspace's own variables, which beat the environment. */
+  vars: Environment;
+  region: string | undefined;
+  secretVariables: ReadonlySet<string>;
+  credentialVariables: ReadonlySet<string>;
+  lookups: Lookups;
+}
+
+/** Where a value stands. Only a secret field may name one of our own credentials. */
+export interface Site {
+  file: string;
+  isSecret: boolean;
+  inArgument?: boolean;
+}
+
+export interface Piece {
+  origin: 'text' | 'variable' | 'secret-variable' | Lookup['source'];
+  /** The reference with its argument expanded. Empty for text. */
+  reference: string;
+  /** Undefined when the mode leaves it unresolved. */
+  value: string | undefined;
+  version?: string | undefined;
+}
+
+/** Expands values once: what a reference resolves to is never looked at again. */
+export class Expander {
+  readonly #scope: Scope;
+  readonly #requested = new Map<string, Promise<void>>();
+  readonly #found = new Map<string, StoredSecret | Error>();
+
+  constructor(scope: Scope) {
+    this.#scope = scope;
+  }
+
+  get isOffline(): boolean {
+    return this.#scope.mode === 'offline';
+  }
+
+  /** Starts reading the files and stores that `text` names. Await `ready` before `expand`. */
+  request(text: string, site: Site): void {
+    if (!text.includes('$__')) return;
+    try {
+      this.expand(text, site);
+    } catch {
+      // The expansion that counts reports the same problem.
+    }
+  }
+
+  async ready(): Promise<void> {
+    await Promise.all(this.#requested.values());
+  }
+
+  /** Throws an AggregateError of every problem in the value. */
+  expand(text: string, site: Site): Piece[] {
+    const problems: unknown[] = [];
+    const attempt = <Item>(step: () => Item[]): Item[] => {
+      try {
+        return step();
+      } catch (cause) {
+        problems.push(cause);
+        return [];
+      }
+    };
+    const pieces = attempt(() => parseTemplate(text)).flatMap((part) => attempt(() => this.#pieces(part, site)));
+    if (problems.length > 0) throw new AggregateError(problems);
+    return pieces;
+  }
+
+  #pieces(part: Part, site: Site): Piece[] {
+    if (part.kind === 'text') return [{ origin: 'text', reference: '', value: part.text }];
+    return part.kind === 'variable' ? this.#variable(part, site) : [this.#lookup(part, site)];
+  }
+
+  #variable({ name, fallback, doubtful }: Variable, site: Site): Piece[] {
+    const { mode, vars, env, secretVariables, credentialVariables } = this.#scope;
+    if (credentialVariables.has(name) && !site.isSecret) {
+      throw new GrafsyncError(
+        'credential-exposed',
+        `${name} holds a credential of this run, so it may be referenced only inside secureJsonData.`,
+      );
+    }
+    const isSecret = site.isSecret || secretVariables.has(name);
+    const scope = Object.hasOwn(vars, name) && vars[name] !== undefined ? vars : env;
+    const value = Object.hasOwn(scope, name) ? scope[name] : undefined;
+    const piece: Piece = { origin: isSecret ? 'secret-variable' : 'variable', reference: `\${${name}}`, value };
+    if (value) return [piece];
+
+    // A job without secrets sees them as unset or empty, and must not take a default for the real value.
+    if (mode === 'offline' || (mode === 'skip-secrets' && isSecret)) return [{ ...piece, value: undefined }];
+    if (fallback) {
+      const inner = fallback.flatMap((part) => this.#pieces(part, site));
+      return [{ ...piece, value: '' }, ...inner.map((p) => (p.origin === 'text' ? { ...piece, value: p.value } : p))];
+    }
+    if (value === '' && !isSecret) return [piece];
+    if (mode === 'skip-secrets' && site.inArgument) return [{ ...piece, value: undefined }];
+    if (isSecret && doubtful) {
+      throw new GrafsyncError(
+        'unset-variable',
+        'A "$" in this secret starts a variable that is not set. Write "$$" for a literal "$", or ${NAME} for a variable.',
+      );
+    }
+    throw value === ''
+      ? new GrafsyncError('empty-secret', `${name} is empty, but a secret needs a value. Check where the job sets it.`)
+      : new GrafsyncError(
+          'unset-variable',
+          `${name} is not set. Set it in the environment or in the workspace's vars, or write "$$" for a literal "$".`,
+        );
+  }
+
+  #lookup({ source, argument: parts }: Lookup, site: Site): Piece {
+    // The argument is printed in messages, so it is no secret field even inside one.
+    const pieces = parts.flatMap((part) => this.#pieces(part, { ...site, isSecret: false, inArgument: true }));
+    const argument = pieces
+      .map((piece) => piece.value ?? piece.reference)
+      .join('')
+      .trim();
+    const shown = pieces
+      .map((piece) => (piece.origin === 'secret-variable' ? piece.reference : (piece.value ?? piece.reference)))
+      .join('');
+    const piece: Piece = { origin: source, reference: `$__${source}{${shown.trim()}}`, value: undefined };
+
+    const { mode, lookups, region } = this.#scope;
+    if (mode === 'offline' || (mode === 'skip-secrets' && (source !== 'file' || site.isSecret))) return piece;
+
+    const target = source === 'file' ? resolve(dirname(site.file), argument) : argument;
+    const key = `${source} ${target}`;
+    void remembered(this.#requested, key, async () => {
+      const reading = source === 'file' ? lookups.file(target) : lookups.stored(source, { argument, region });
+      this.#found.set(key, await reading.catch((cause: Error) => cause));
+    });
+    const found = this.#found.get(key);
+    if (found === undefined) return piece;
+    if (found instanceof Error) {
+      if (mode === 'skip-secrets') return piece;
+      if (!(found instanceof GrafsyncError)) throw found;
+      throw new GrafsyncError(found.code, `Cannot read ${piece.reference}: ${found.message}`);
+    }
+    const value = found.value.reveal();
+    if (value === '') throw new GrafsyncError('empty-secret', `${piece.reference} is empty. Store a value there.`);
+    return { ...piece, value, version: found.version };
+  }
+}
+
+/** The whole value, or undefined while a piece is unresolved. */
+export function valueOf(pieces: readonly Piece[]): string | undefined {
+  return pieces.every(({ value }) => value !== undefined) ? pieces.map(({ value }) => value).join('') : undefined;
+}
+
+export function isSensitive({ origin }: Piece): boolean {
+  return origin !== 'text' && origin !== 'variable';
+}
+
+export function isStored({ origin }: Piece): boolean {
+  return origin === 'secretsmanager' || origin === 'ssm' || origin === 'vault';
+}
+
+/**
+ * Where a value comes from, for a saved plan: the same with and without access to the secrets.
+ * Its plain text is left out, because that may be a secret too.
+ */
+export function describeOrigin(pieces: readonly Piece[]): string {
+  const origins = pieces.map((piece) => (piece.origin === 'variable' ? piece.value : piece.reference));
+  return [...new Set(origins.filter(Boolean))].join(' ');
+}

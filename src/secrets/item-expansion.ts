@@ -1,0 +1,113 @@
+import type { Declared } from '../model/declared.js';
+import { parseBoolean } from '../model/declared.js';
+import { type Diagnostic, error, warning } from '../model/diagnostic.js';
+import { toDiagnostic } from '../model/errors.js';
+import { describePath, type JsonObject, mapLeaves, type Path, valueAt } from '../model/json.js';
+import type { Redactor } from '../model/redactor.js';
+import { type Expander, isSensitive, isStored, type Piece, valueOf } from './expander.js';
+
+export interface Surroundings {
+  expander: Expander;
+  redactor: Redactor;
+  diagnostics: Diagnostic[];
+}
+
+/** Expands the fields of one item in a file, and reports each problem at its own line. */
+export class ItemExpansion<Values extends JsonObject> {
+  readonly item: Declared<Values>;
+  readonly #file: string;
+  readonly #around: Surroundings;
+  readonly #secretField: string;
+  failed = false;
+
+  /** `secretField` is the key under which the item keeps its secrets. */
+  constructor(item: Declared<Values>, file: string, around: Surroundings, secretField = 'secureJsonData') {
+    this.item = item;
+    this.#file = file;
+    this.#around = around;
+    this.#secretField = secretField;
+    mapLeaves(item.values, (leaf, path) => {
+      if (typeof leaf === 'string') around.expander.request(leaf, this.#site(path));
+      return null;
+    });
+  }
+
+  #site(path: Path) {
+    return { file: this.#file, isSecret: path[0] === this.#secretField };
+  }
+
+  fail(code: string, message: string, path: Path): void {
+    this.failed = true;
+    this.#around.diagnostics.push(error(code, message, this.item.locate(path)));
+  }
+
+  warn(code: string, message: string, path: Path): void {
+    this.#around.diagnostics.push(warning(code, message, this.item.locate(path)));
+  }
+
+  /** After a problem, one unresolved piece. */
+  pieces(text: string, path: Path): Piece[] {
+    if (!text.includes('$')) return [{ origin: 'text', reference: '', value: text }];
+    try {
+      const pieces = this.#around.expander.expand(text, this.#site(path));
+      for (const piece of pieces) if (piece.value && isSensitive(piece)) this.#around.redactor.add(piece.value);
+      return pieces;
+    } catch (cause) {
+      const problems: unknown[] = cause instanceof AggregateError ? cause.errors : [cause];
+      for (const { code, message } of problems.map(toDiagnostic)) this.fail(code, message, path);
+      return [{ origin: 'variable', reference: '', value: undefined }];
+    }
+  }
+
+  /** For a field that cannot be masked whole, such as a name. Undefined while it is unresolved. */
+  shown(text: string, path: Path): string | undefined {
+    if (!text.includes('$')) return text;
+    const pieces = this.pieces(text, path);
+    if (pieces.some(isStored)) {
+      this.fail('misplaced-reference', `${describePath(path)} cannot come from a secret store. Use a variable.`, path);
+    }
+    for (const piece of pieces.filter(isSensitive)) {
+      if (piece.value) this.#around.redactor.add(piece.value, { always: true });
+      else if (piece.value === undefined && !this.failed && !this.#around.expander.isOffline) {
+        this.fail(
+          'unset-variable',
+          `${describePath(path)} needs ${piece.reference} even when secrets are skipped.`,
+          path,
+        );
+      }
+    }
+    return valueOf(pieces);
+  }
+
+  /** What cannot be resolved stays as written. */
+  text(...path: Path): string | undefined {
+    const value = valueAt(this.item.values, ...path);
+    return typeof value === 'string' ? (this.shown(value, path) ?? value) : undefined;
+  }
+
+  object(object: JsonObject, ...base: Path): JsonObject {
+    return mapLeaves(
+      object,
+      (leaf, path) => (typeof leaf === 'string' ? (this.shown(leaf, path) ?? leaf) : leaf),
+      base,
+    );
+  }
+
+  boolean(key: string): boolean | undefined {
+    const value = valueAt(this.item.values, key);
+    if (typeof value !== 'string') return typeof value === 'boolean' ? value : undefined;
+    const text = this.shown(value, [key]);
+    const flag = text === undefined ? undefined : parseBoolean(text);
+    if (text !== undefined && flag === undefined) this.fail('bad-value', `${key} must expand to true or false.`, [key]);
+    return flag;
+  }
+
+  /** As in Grafana, 0 and an empty result mean that none is given. */
+  orgId(): number | undefined {
+    const value = valueAt(this.item.values, 'orgId');
+    if (typeof value !== 'string') return typeof value === 'number' ? value : undefined;
+    const text = this.shown(value, ['orgId']) ?? '';
+    if (!/^\d*$/.test(text)) this.fail('bad-value', 'orgId must expand to a whole number.', ['orgId']);
+    return Number(text) || undefined;
+  }
+}

@@ -1,0 +1,61 @@
+import type { Config, SourceFile } from '../model/declared.js';
+import { type JsonObject, mapLeaves, type Path } from '../model/json.js';
+import { isSecretLookingField, maskEmbeddedSecrets } from '../model/masking.js';
+import { FINGERPRINT_KEY_VARIABLE } from './fingerprint.js';
+import { type Part, parseTemplate, variableNames } from './template.js';
+
+/** Variables that hold grafsync's own tokens and keys, or those of the job that runs it. */
+const CREDENTIAL_VARIABLES = [
+  'GRAFANA_TOKEN',
+  'GRAFANA_AUTH',
+  FINGERPRINT_KEY_VARIABLE,
+  'VAULT_TOKEN',
+  'BAO_TOKEN',
+  'AWS_SECRET_ACCESS_KEY',
+  'AWS_SESSION_TOKEN',
+  'AWS_CONTAINER_AUTHORIZATION_TOKEN',
+  'GITHUB_TOKEN',
+  'ACTIONS_ID_TOKEN_REQUEST_TOKEN',
+  'ACTIONS_RUNTIME_TOKEN',
+  'CI_JOB_TOKEN',
+];
+
+export function findCredentialVariables(config: Config | undefined): Set<string> {
+  const tokens = Object.values(config?.values.workspaces ?? {}).map(({ token }) => token ?? '');
+  return new Set([...CREDENTIAL_VARIABLES, ...tokens.flatMap((token) => variableNames(partsOf(token)))]);
+}
+
+/** The variables that serve as a secret anywhere in these files, and so are masked everywhere. */
+export function findSecretVariables(files: Iterable<SourceFile>): Set<string> {
+  const names = new Set<string>();
+  for (const { entries } of files) {
+    for (const { values } of entries) {
+      mapLeaves(values, (leaf, path) => {
+        if (typeof leaf === 'string' && leaf.includes('$')) {
+          for (const name of variableNames(secretParts(partsOf(leaf), values, path))) names.add(name);
+        }
+        return null;
+      });
+    }
+  }
+  return names;
+}
+
+/** The parts of a value that stand where a secret goes: all of a secret field, or the password in a URL. */
+function secretParts(parts: Part[], entry: JsonObject, path: Path): Part[] {
+  if (path[0] === 'secureJsonData' || isSecretLookingField(entry, path)) return parts;
+  const placeholder = (index: number) => `<part${index}>`;
+  const masked = maskEmbeddedSecrets(
+    parts.map((part, i) => (part.kind === 'text' ? part.text : placeholder(i))).join(''),
+  );
+  return parts.filter((part, index) => part.kind !== 'text' && !masked.includes(placeholder(index)));
+}
+
+/** A malformed value is reported when it is expanded. */
+function partsOf(text: string): Part[] {
+  try {
+    return parseTemplate(text);
+  } catch {
+    return [];
+  }
+}

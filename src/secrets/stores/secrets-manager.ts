@@ -1,0 +1,54 @@
+import { isUtf8 } from 'node:buffer';
+import { GetSecretValueCommand, SecretsManagerClient } from '@aws-sdk/client-secrets-manager';
+import { awsErrorName } from '../../model/aws-errors.js';
+import { GrafsyncError } from '../../model/errors.js';
+import { isJsonObject, parseJson } from '../../model/json.js';
+import { remembered } from '../../model/memo.js';
+import { Secret } from '../../model/secret.js';
+import { clientConfig, notFoundIn, regionOf, storeFailure } from './aws.js';
+import { secretField } from './json-field.js';
+import type { Store, StoreAccess, StoredSecret, StoreReference } from './types.js';
+
+/** One GetSecretValue per secret: the batch call would need a further permission. */
+export class SecretsManager implements Store {
+  readonly #access: StoreAccess;
+  readonly #clients = new Map<string | undefined, SecretsManagerClient>();
+  readonly #secrets = new Map<string, Promise<StoredSecret>>();
+
+  constructor(access: StoreAccess) {
+    this.#access = access;
+  }
+
+  async read({ argument, region: fallbackRegion }: StoreReference): Promise<StoredSecret> {
+    const [id = '', ...keyParts] = argument.split('#');
+    const region = regionOf(id, fallbackRegion);
+    const secret = await remembered(this.#secrets, `${region} ${id}`, () => this.#fetch(id, region));
+    if (keyParts.length === 0) return secret;
+
+    const fields = parseJson(secret.value.reveal());
+    if (!isJsonObject(fields)) {
+      throw new GrafsyncError('store-failed', 'the secret is not a JSON object. Drop the "#key" to use all of it.');
+    }
+    return { value: secretField(fields, keyParts.join('#')), version: secret.version };
+  }
+
+  async #fetch(id: string, region: string | undefined): Promise<StoredSecret> {
+    const client = remembered(
+      this.#clients,
+      region,
+      () => new SecretsManagerClient(clientConfig(this.#access, region)),
+    );
+    try {
+      const reply = await this.#access.limit(() => client.send(new GetSecretValueCommand({ SecretId: id })));
+      const bytes = Buffer.from(reply.SecretBinary ?? []);
+      if (!isUtf8(bytes)) throw new GrafsyncError('store-failed', 'the secret is binary, and Grafana takes only text.');
+      return {
+        value: new Secret(reply.SecretString ?? bytes.toString()),
+        version: reply.VersionId && `${reply.VersionId} ${reply.CreatedDate?.getTime()}`,
+      };
+    } catch (cause) {
+      if (awsErrorName(cause) === 'ResourceNotFoundException') throw notFoundIn(await client.config.region());
+      throw storeFailure(cause, 'secretsmanager:GetSecretValue');
+    }
+  }
+}

@@ -1,0 +1,81 @@
+import { GrafsyncError } from '../../model/errors.js';
+import { isJsonObject, type JsonObject, numberAt, textAt, valueAt } from '../../model/json.js';
+import { remembered } from '../../model/memo.js';
+import { secretField } from './json-field.js';
+import type { Store, StoreAccess, StoredSecret, StoreReference } from './types.js';
+import { VaultApi, type VaultReply } from './vault-api.js';
+
+interface Mount {
+  /** Ends with a slash. */
+  path: string;
+  versioned: boolean;
+}
+
+interface VaultSecret {
+  fields: JsonObject;
+  version?: string | undefined;
+}
+
+/** The key-value engines, versions 1 and 2, of Vault and OpenBao. */
+export class Vault implements Store {
+  readonly #api: VaultApi;
+  readonly #mounts = new Map<string, Promise<Mount | undefined>>();
+  readonly #secrets = new Map<string, Promise<VaultSecret>>();
+
+  constructor(access: StoreAccess) {
+    this.#api = new VaultApi(access);
+  }
+
+  async read({ argument }: StoreReference): Promise<StoredSecret> {
+    const [, path, field] = /^kv:\/?([^/]+\/.+):([^:]+)$/.exec(argument) ?? [];
+    if (!path || !field || path.split('/').some((segment) => /^\.{0,2}$/.test(segment))) {
+      throw new GrafsyncError('bad-reference', 'a Vault reference is written $__vault{kv:mount/path:field}.');
+    }
+    const { fields, version } = await remembered(this.#secrets, path, () => this.#fetch(path));
+    return { value: secretField(fields, field), version };
+  }
+
+  async #fetch(path: string): Promise<VaultSecret> {
+    const firstSegment = path.slice(0, path.indexOf('/') + 1);
+    const known = await remembered(this.#mounts, firstSegment, () => this.#findMount(path));
+    // A mount may hold slashes, so two paths that start alike can lie in different mounts.
+    const mount = !known || path.startsWith(known.path) ? known : await this.#findMount(path);
+    const candidates = mount ? [mount] : [true, false].map((versioned) => ({ path: firstSegment, versioned }));
+
+    const replies: VaultReply[] = [];
+    for (const { path: prefix, versioned } of candidates) {
+      const reply = await this.#api.get(versioned ? `${prefix}data/${path.slice(prefix.length)}` : path);
+      if (reply.status === 200) return decode(reply, versioned);
+      replies.push(reply);
+    }
+    if (replies.some(({ status }) => status === 404)) {
+      throw new GrafsyncError(
+        'secret-not-found',
+        'Vault has no such secret. Give its path as "vault kv get" takes it.',
+      );
+    }
+    throw new GrafsyncError(
+      'store-failed',
+      'Vault denied access. Check that the token is valid and may read that path.',
+    );
+  }
+
+  /** The route is internal and may be denied; then the first segment is taken for the mount. */
+  async #findMount(path: string): Promise<Mount | undefined> {
+    const { status, json } = await this.#api.get(`sys/internal/ui/mounts/${path}`);
+    const mountPath = textAt(json, 'data', 'path');
+    if (status !== 200 || !mountPath.endsWith('/') || !path.startsWith(mountPath)) return undefined;
+    return { path: mountPath, versioned: textAt(json, 'data', 'options', 'version') === '2' };
+  }
+}
+
+function decode({ json }: VaultReply, versioned: boolean): VaultSecret {
+  const data = valueAt(json, 'data');
+  const fields = versioned ? valueAt(data, 'data') : data;
+  if (!isJsonObject(fields)) {
+    throw new GrafsyncError('store-failed', "the reply was not Vault's JSON. Check VAULT_ADDR and any proxy.");
+  }
+  const version = versioned ? numberAt(data, 'metadata', 'version') : undefined;
+  if (version === undefined) return { fields };
+  return { fields, version: `${version} ${textAt(data, 'metadata', 'created_time')}` };
+}

@@ -1,0 +1,113 @@
+import { GrafsyncError } from '../model/errors.js';
+import type { StoreName } from './stores/types.js';
+
+export interface Variable {
+  kind: 'variable';
+  name: string;
+  fallback?: Part[];
+  /** Written without braces where it could just as well be the tail of a password, as in `Pa$sw0rd`. */
+  doubtful: boolean;
+}
+
+export interface Lookup {
+  kind: 'lookup';
+  source: StoreName | 'file';
+  argument: Part[];
+}
+
+export type Part = { kind: 'text'; text: string } | Variable | Lookup;
+
+const LOOKUP_SOURCES = ['file', 'secretsmanager', 'ssm', 'vault'] as const;
+const MAX_NESTING = 8;
+
+const OPENING = /\$(?:\$|\{(?!__|\d)|__(\w+)\{|(?!__)([A-Za-z_]\w*))|\}/g;
+const BRACED_NAME = /\s*([A-Za-z_][\w.-]*)\s*(\}|:-)/y;
+
+/** Splits a value into text and references. Grafana's own macros, `$1` and a lone `$` are text. */
+export function parseTemplate(text: string): Part[] {
+  return new TemplateParser(text).parts(0);
+}
+
+/** Errors never quote the text, which may be a secret. */
+function malformed(problem: string): GrafsyncError {
+  return new GrafsyncError('bad-reference', `${problem} For a literal "$", write "$$".`);
+}
+
+class TemplateParser {
+  readonly #text: string;
+  #at = 0;
+
+  constructor(text: string) {
+    this.#text = text;
+  }
+
+  /** Reads to the end of the text or, inside a reference, past its closing brace. */
+  parts(depth: number): Part[] {
+    if (depth > MAX_NESTING) throw malformed('References are nested too deeply.');
+    const parts: Part[] = [];
+    let text = '';
+    const endText = () => {
+      if (text !== '') parts.push({ kind: 'text', text });
+      text = '';
+    };
+    for (let match = this.#next(OPENING); match; match = this.#next(OPENING)) {
+      text += this.#text.slice(this.#at, match.index);
+      this.#at = match.index + match[0].length;
+      if (match[0] === '$$' || (match[0] === '}' && depth === 0)) {
+        text += match[0].charAt(0);
+        continue;
+      }
+      endText();
+      if (match[0] === '}') return parts;
+      parts.push(this.#reference(match, depth));
+    }
+    if (depth > 0) throw malformed('A reference lacks its closing "}".');
+    text += this.#text.slice(this.#at);
+    endText();
+    return parts;
+  }
+
+  #next(pattern: RegExp): RegExpExecArray | null {
+    pattern.lastIndex = this.#at;
+    return pattern.exec(this.#text);
+  }
+
+  #reference({ 1: provider, 2: bareName, index }: RegExpExecArray, depth: number): Part {
+    if (bareName !== undefined) {
+      const standsAlone = index === 0 || this.#text[index - 1] === ' ';
+      return { kind: 'variable', name: bareName, doubtful: !standsAlone || /[a-z]/.test(bareName) };
+    }
+    if (provider === undefined || provider === 'env') return this.#bracedVariable(depth);
+
+    const source = LOOKUP_SOURCES.find((known) => known === provider);
+    if (!source) throw malformed('Unknown reference: use $__env, $__file, $__secretsmanager, $__ssm or $__vault.');
+    const argument = this.parts(depth + 1);
+    if (argument.length === 0) throw malformed(`$__${source}{} names nothing.`);
+    if (flatten(argument).some((part) => part.kind === 'lookup')) {
+      throw malformed(`Only variables may stand inside $__${source}{…}.`);
+    }
+    return { kind: 'lookup', source, argument };
+  }
+
+  #bracedVariable(depth: number): Variable {
+    const match = this.#next(BRACED_NAME);
+    if (!match?.[1]) throw malformed('A variable is written ${NAME} or ${NAME:-default}.');
+    this.#at += match[0].length;
+    const variable: Variable = { kind: 'variable', name: match[1], doubtful: false };
+    return match[2] === '}' ? variable : { ...variable, fallback: this.parts(depth + 1) };
+  }
+}
+
+/** The parts that can end up in the value: these, and those of their defaults. */
+export function flatten(parts: readonly Part[]): Part[] {
+  return parts.flatMap((part) => (part.kind === 'variable' ? [part, ...flatten(part.fallback ?? [])] : [part]));
+}
+
+export function variableNames(parts: readonly Part[]): string[] {
+  return flatten(parts).flatMap((part) => (part.kind === 'variable' ? [part.name] : []));
+}
+
+/** Text that expands to exactly `text`. */
+export function escapeTemplate(text: string): string {
+  return text.split('$').join('$$');
+}
