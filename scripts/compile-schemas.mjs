@@ -107,7 +107,8 @@ function writeTypes() {
   writeGenerated(
     'catalog',
     `export const catalog = JSON.parse(${JSON.stringify(JSON.stringify(catalog))});`,
-    "import type { Catalog } from '../type-catalog.js';\nexport const catalog: Catalog;",
+    "import type { Keys } from '../type-catalog.js';\n" +
+      'export const catalog: { parts: { settings: Keys; secrets: Keys }[]; types: Record<string, number[]> };',
   );
 
   // One validator a part, so that the code of a shared group is there once.

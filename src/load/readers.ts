@@ -18,7 +18,7 @@ export const freeForm: Reader = (node, findings) => toJson(node, findings);
 
 export const skipped: Reader = () => undefined;
 
-export function scalar(read: (text: string) => Json | undefined): Reader {
+function scalar(read: (text: string) => Json | undefined): Reader {
   return (node, findings) => (node.kind === 'scalar' ? read(node.text) : toJson(node, findings));
 }
 
@@ -28,7 +28,7 @@ export const nonEmptyText = scalar((typed) => typed || undefined);
 
 export const flag = scalar((typed) => parseBoolean(typed) ?? wordBoolean(typed) ?? typed);
 
-export const integer = scalar((typed) => (/^[-+]?\d{1,15}$/.test(typed) ? Number(typed) : typed));
+export const integer = scalar((typed) => (/^[-+]?\d{1,15}(\.0+)?$/.test(typed) ? Number(typed) : typed));
 
 export function listOf(read: Reader): Reader {
   return (node, findings) =>

@@ -12,15 +12,10 @@ export interface Keys {
   [key: string]: Shape;
 }
 
-/** Compiled from schemas/. A part is a type's own schema or a shared group; `types` holds indexes into `parts`. */
-export interface Catalog {
-  parts: { settings: Keys; secrets: Keys }[];
-  types: Record<string, number[]>;
-}
-
 export interface TypeInfo {
   settings: Keys;
   secrets: Keys;
+  /** The type's own schema and its shared groups, as indexes into the compiled catalog and validators. */
   parts: number[];
 }
 

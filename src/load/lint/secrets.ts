@@ -1,5 +1,5 @@
 import { shapeBelow } from '../type-catalog.js';
-import { likelySetting } from './settings.js';
+import { likelySetting } from './likely-setting.js';
 import { isLeftToUi, type Subject } from './subject.js';
 
 const KEY_PAIRS = [

@@ -2,8 +2,10 @@ import { describePath, fromPointer, isJsonObject, type Json, type Path, valueAt 
 import { isSecretLookingKey } from '../../model/masking.js';
 import { settingsValidators } from '../generated/settings.js';
 import { describeExpected } from '../schema-errors.js';
-import { describeKey, likelySpelling } from '../spelling.js';
-import { type Keys, type Shape, shapeBelow, unnumbered } from '../type-catalog.js';
+import { describeKey } from '../spelling.js';
+import { type Keys, type Shape, shapeBelow } from '../type-catalog.js';
+import { yamlNumber } from '../yaml/scalars.js';
+import { likelySetting } from './likely-setting.js';
 import { holdsReference, type Subject } from './subject.js';
 
 /** Keys of the entry that one level of indentation too many puts under jsonData. */
@@ -47,13 +49,6 @@ function lintUnknownKey({ info, warn }: Subject, value: Json, keys: Keys | undef
   if (likely) warn('misspelt-key', `The plugin ignores ${describeKey(key)}. Did you mean "${likely}"?`, path);
 }
 
-/** The key of `keys` that `key` most likely means, with the number that it was given. */
-export function likelySetting(key: string, keys: Keys): string | undefined {
-  const pattern = unnumbered(key);
-  const likely = likelySpelling(pattern, Object.keys(keys)) ?? likelySpelling(key, Object.keys(keys));
-  return likely?.replace('#', key.slice(pattern.length - 1).replace(/^\D.*/s, '') || '1');
-}
-
 function lintValues({ values, warn }: Subject, part: number): void {
   const validate = settingsValidators[part];
   if (!validate || validate(values.jsonData)) return;
@@ -65,7 +60,9 @@ function lintValues({ values, warn }: Subject, part: number): void {
     const needsQuotes =
       (typeof value === 'number' || typeof value === 'boolean') &&
       (type === 'string' || allowedValues?.includes(String(value)));
-    const advice = needsQuotes ? 'Put the value in quotes.' : 'Correct it, or the plugin may ignore it or fail.';
+    const isQuotedNumber = type === 'number' && typeof value === 'string' && yamlNumber(value) !== undefined;
+    const otherwise = isQuotedNumber ? 'Remove the quotes.' : 'Correct it, or the plugin may ignore it or fail.';
+    const advice = needsQuotes ? 'Put the value in quotes.' : otherwise;
     const code = problem.keyword === 'enum' && !needsQuotes ? 'unknown-value' : 'wrong-type';
     warn(code, `${describePath(path)} should be ${describeExpected(problem)}. ${advice}`, path);
   }

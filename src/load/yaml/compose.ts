@@ -22,6 +22,8 @@ export class LimitExceeded extends Error {
 // Scalars stay text, because their type depends on their place. The library's duplicate check is quadratic.
 const OPTIONS = { schema: 'failsafe', resolveKnownTags: false, merge: false, uniqueKeys: false } as const;
 const TOKENS_PER_STEP = 500;
+/** Past this many stray tokens the text is not YAML, and each further error only costs time. */
+const MOST_STRAY_TOKENS = 1000;
 
 /**
  * Parses a stream of documents in small steps. The library composes a document in one go and keeps every token
@@ -43,8 +45,10 @@ class DocumentStream {
   /** For each document that the composer has yet to hand over, the errors in its pieces. */
   readonly #pieceErrors: YAMLError[][] = [[]];
   #tokenCount = 0;
+  #tokenCountAtLastItem = 0;
+  #strayCount = 0;
 
-  /** False at the end of the text. */
+  /** False when there is no more to read. */
   advance(lexemes: Iterator<string>): boolean {
     for (let step = 0; step < TOKENS_PER_STEP; step++) {
       const lexeme = lexemes.next();
@@ -54,7 +58,7 @@ class DocumentStream {
     this.#tokenCount += TOKENS_PER_STEP;
     this.#checkLimits();
     for (const token of this.#parser.stack) this.#composeFinishedItems(token);
-    return true;
+    return this.#strayCount < MOST_STRAY_TOKENS;
   }
 
   finish(): Composed[] {
@@ -64,17 +68,23 @@ class DocumentStream {
   }
 
   #accept(token: CST.Token): void {
+    if (token.type === 'error') this.#strayCount++;
     if (token.type === 'document') this.#pieceErrors.push([]);
     for (const { contents, errors } of this.#composer.next(token)) this.#add(contents, errors);
   }
 
   #add(root: ParsedNode | null, errors: YAMLError[]): void {
+    this.#tokenCountAtLastItem = this.#tokenCount;
     this.#documents.push({ root, errors: errors.concat(this.#pieceErrors.shift() ?? []), pieces: this.#pieces });
   }
 
   #checkLimits(): void {
     const { stack, offset } = this.#parser;
     if (this.#tokenCount > LIMITS.tokens) throw new LimitExceeded(`has over ${LIMITS.tokens} tokens`, offset);
+    if (this.#documents.length > LIMITS.items) throw new LimitExceeded(`has over ${LIMITS.items} documents`, offset);
+    if (this.#tokenCount - this.#tokenCountAtLastItem > LIMITS.tokensPerItem) {
+      throw new LimitExceeded(`has over ${LIMITS.tokensPerItem} tokens in one item`, offset);
+    }
     // The stack also holds the document and the scalar in hand.
     if (stack.length > LIMITS.nesting + 2) throw tooDeep(offset);
     const crowded = stack.find((token) => 'items' in token && token.items.length > LIMITS.items + 1);
@@ -88,6 +98,7 @@ class DocumentStream {
     const end = list.items.length - 2;
     if (end <= start) return;
     this.#composedUpTo.set(list, end);
+    this.#tokenCountAtLastItem = this.#tokenCount;
     for (const item of list.items.slice(start, end)) {
       const value = item.value ?? item.key;
       if (!value || !('items' in value)) continue;

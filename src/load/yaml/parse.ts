@@ -11,7 +11,7 @@ export function* parseDocuments(text: string, findings: Findings): Work<Node[]> 
   const roots: Node[] = [];
   try {
     for (const document of yield* composeDocuments(text)) {
-      if (document.errors.length > 0) reportSyntaxErrors(document.errors, findings);
+      if (document.errors.length > 0) reportSyntaxErrors(document.errors, text, findings);
       else roots.push(yield* builder.build(document));
       yield;
     }

@@ -26,15 +26,22 @@ const SENTENCES: Partial<Record<ErrorCode, string>> = {
 };
 const OTHERWISE = `Something unexpected stands here. Check the indentation, quotes and brackets. ${QUOTE}`;
 
+/** What copying from a page leaves in the first line of `text`. The parser sees only the effect. */
+function pastedCause(text: string): string | undefined {
+  if (text.startsWith('```')) return 'This line is a Markdown code fence. Remove it.';
+  return /^.*\u00A0/.test(text) ? 'This line holds a no-break space. Retype it with plain spaces.' : undefined;
+}
+
 /** One mistake upsets the lines after it, so a long list would mostly be echoes. */
 const MOST_REPORTED = 5;
 
-export function reportSyntaxErrors(errors: readonly YAMLError[], findings: Findings): void {
+export function reportSyntaxErrors(errors: readonly YAMLError[], text: string, findings: Findings): void {
   const lines = new Set<number>();
   for (const { code, pos } of errors.toSorted((a, b) => a.pos[0] - b.pos[0])) {
-    const { line } = findings.positionOf(pos[0]);
+    const { line, column } = findings.positionOf(pos[0]);
     if (lines.has(line)) continue;
-    findings.error('yaml-syntax', `This is not valid YAML. ${SENTENCES[code] ?? OTHERWISE}`, pos[0]);
+    const cause = pastedCause(text.slice(pos[0] - column + 1, pos[0] + 200)) ?? SENTENCES[code] ?? OTHERWISE;
+    findings.error('yaml-syntax', `This is not valid YAML. ${cause}`, pos[0]);
     if (lines.add(line).size === MOST_REPORTED) return;
   }
 }

@@ -1,0 +1,104 @@
+import { type Json, type JsonObject, mapLeaves, type Path, textAt, toPointer } from '../../model/json.js';
+import { valueAt, withValueAt } from '../../model/json.js';
+import { toJson } from '../json-value.js';
+import { itemsOf, offsetOf, textOf } from '../yaml/tree.js';
+import { notCarried } from './candidate.js';
+import { type Draft, introduceVariable } from './draft.js';
+import { referenceTo } from './variables.js';
+
+const escapeDollars = (text: string) => text.split('$').join('$$');
+
+function mapText(values: JsonObject, change: (text: string, path: Path) => string): JsonObject {
+  return mapLeaves(values, (leaf, path) => (typeof leaf === 'string' ? change(leaf, path) : leaf));
+}
+
+/** The entry with `$` meaning what it means to us, and a variable for each value that another tool filled in. */
+export function translateDollars(draft: Draft): JsonObject {
+  if (draft.dialect === 'literal') return mapText(draft.values, escapeDollars);
+  const values = draft.dialect === 'operator' ? fromOperator(draft) : draft.values;
+  return mapText(values, (text, path) => replaceTemplates(draft, text, path));
+}
+
+/** A Go template, as opposed to a legend such as `{{instance}}`. */
+const TEMPLATE =
+  /\{\{-?\s*((?:[^{}]{0,200}[\s(])?\$?\.[A-Z][^{}]{0,200}|(?:include|template|tpl|printf)\s[^{}]{0,200})\}\}/g;
+const ESCAPED_TEMPLATE = /\{\{\s*(?:`([^`]{0,200})`|"([^"]{0,200})")\s*\}\}/g;
+
+function replaceTemplates(draft: Draft, text: string, path: Path): string {
+  return text
+    .replace(TEMPLATE, (_, expression: string) => {
+      // Only the field names: the rest of a template may hold a default password.
+      const fields = /\.[A-Z][\w.]*/.exec(expression.replace(/"[^"]*"|`[^`]*`/g, ''))?.[0] ?? 'template';
+      const { file } = draft.findings.positionOf(0);
+      const name = draft.variables.nameFor([file, expression.trim()], [fields.replace('.Values', '')]);
+      return introduceVariable(draft, name, { code: 'not-converted', why: 'A Helm template gave a value here.', path });
+    })
+    .replace(ESCAPED_TEMPLATE, (_, raw?: string, quoted?: string) => raw ?? quoted ?? '');
+}
+
+interface Injection {
+  path: string[];
+  key: string;
+  variable: string;
+  at: number;
+}
+
+function injectionsOf({ resource, findings, variables }: Draft): Injection[] {
+  return itemsOf(resource, 'spec', 'valuesFrom').map((node) => {
+    const item = toJson(node, findings);
+    const kind = valueAt(item, 'valueFrom', 'secretKeyRef') ? 'secretKeyRef' : 'configMapKeyRef';
+    const [name = '', key = ''] = ['name', 'key'].map((field) => textOf(node, 'valueFrom', kind, field));
+    const identity = [kind, textOf(resource, 'metadata', 'namespace'), name, key];
+    return {
+      path: textAt(item, 'targetPath')
+        .split(/[.[\]]/)
+        .filter(Boolean),
+      key,
+      variable: variables.nameFor(identity, [name, key]),
+      at: node.at,
+    };
+  });
+}
+
+function fromOperator(draft: Draft): JsonObject {
+  const injections = injectionsOf(draft);
+  let values = mapText(draft.values, (text, path) => {
+    const here = injections.filter((injection) => toPointer(injection.path) === toPointer(path));
+    return translateOperatorText(draft, text, path, here);
+  });
+  for (const { path, variable, at } of injections) {
+    const reference = referenceTo(variable);
+    if (canFill(values, path)) values = withValueAt(values, path, reference);
+    const message = textAt(values, ...path).includes(reference)
+      ? `grafsync cannot read valuesFrom. Set the variable ${variable} to this value, or write another reference.`
+      : 'This item of valuesFrom is left out: its target does not refer to its key. Put a reference there by hand.';
+    notCarried(message, at, draft.findings);
+  }
+  return values;
+}
+
+const TEXT_FIELDS = ['url', 'user', 'database', 'basicAuthUser'];
+
+function canFill(values: Json, path: string[]): boolean {
+  const [root = ''] = path;
+  const isField =
+    path.length === 1 ? TEXT_FIELDS.includes(root) : path.length === 2 && /^(secureJ|j)sonData$/.test(root);
+  return isField && (valueAt(values, ...path) ?? '') === '';
+}
+
+function translateOperatorText(draft: Draft, text: string, path: Path, injections: Injection[]): string {
+  const note = (message: string) => draft.findings.notice('dollar-kept', message, offsetOf(draft.node, path));
+  return text.replace(/\$\$(?=\{|__)|\$\{([^{}$]*)\}|\$(\w*)/g, (match, braced?: string, bare?: string) => {
+    if (match === '$$') {
+      note('$$ is kept as the escape for one $, as Flux reads it. Write $$$$ if Grafana must get two.');
+      return match;
+    }
+    const injection = injections.find(({ key }) => key === (braced ?? bare));
+    if (injection) return referenceTo(injection.variable);
+    const substitution = /^(?!__)([A-Za-z_]\w*)(?::[-=](.*))?$/.exec(braced ?? '');
+    if (!substitution) return escapeDollars(match);
+    note('A ${NAME} that valuesFrom does not fill is kept as a reference. Set its variable, or escape it as $$.');
+    const [, name = '', fallback] = substitution;
+    return referenceTo(fallback === undefined ? name : `${name}:-${fallback}`);
+  });
+}

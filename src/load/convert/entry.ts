@@ -1,0 +1,32 @@
+import { isJsonObject, type JsonObject, objectAt, omitKeys } from '../../model/json.js';
+import { MARKER_KEY } from '../../model/plugin-types.js';
+import { readEntry } from '../entry.js';
+import { nodeAt, offsetOf } from '../yaml/tree.js';
+import { type Candidate, notCarried } from './candidate.js';
+import { translateDollars } from './dollars.js';
+import { replaceSecrets, withoutNonTextSecrets } from './secrets.js';
+import type { Variables } from './variables.js';
+
+/** Undefined when the entry is empty or has errors. */
+export function convertEntry(candidate: Candidate, variables: Variables): JsonObject | undefined {
+  const { node, findings } = candidate;
+  const read = readEntry(withoutNonTextSecrets(candidate), findings);
+  if (!read) return undefined;
+  if (candidate.dialect === 'literal' && read.basicAuth === true && !nodeAt(node, 'basicAuthUser')) {
+    const message = "basicAuth is on, but Grafana's list leaves out the user. Add basicAuthUser and its password.";
+    notCarried(message, offsetOf(node, ['basicAuth']), findings);
+  }
+  const unmarked = { ...read, jsonData: omitKeys(objectAt(read.jsonData), [MARKER_KEY]) };
+  const values = translateDollars({ ...candidate, variables, values: unmarked });
+  return withoutNoise(replaceSecrets({ ...candidate, variables, values }));
+}
+
+/** Leaves out what says nothing. Organization 1 is what a file means when it names none. */
+export function withoutNoise(values: JsonObject): JsonObject {
+  return Object.fromEntries(
+    Object.entries(values).filter(
+      ([key, value]) =>
+        value !== '' && !(key === 'orgId' && value === 1) && !(isJsonObject(value) && Object.keys(value).length === 0),
+    ),
+  );
+}
