@@ -4,7 +4,8 @@ import { type Json, numberAt, objectAt, textAt, valueAt } from '../model/json.js
 /** Fields that we do not know are kept, so that `get` shows all that Grafana said. */
 export function decodeSummary(json: Json): DataSourceSummary | undefined {
   const id = numberAt(json, 'id');
-  if (id === undefined || typeof valueAt(json, 'uid') !== 'string' || textAt(json, 'type') === '') return undefined;
+  if (id === undefined || ['uid', 'name', 'type'].some((key) => typeof valueAt(json, key) !== 'string'))
+    return undefined;
   return {
     ...objectAt(json),
     id,

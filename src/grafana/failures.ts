@@ -23,7 +23,7 @@ export class GrafanaError extends GrafsyncError {
   }
 }
 
-export function hasCode(cause: unknown, ...codes: string[]): cause is GrafsyncError {
+export function hasCode(cause: unknown, ...codes: string[]): boolean {
   return cause instanceof GrafsyncError && codes.includes(cause.code);
 }
 

@@ -40,7 +40,11 @@ export class Transport {
       const response = await this.channel.exchange(call, this.signal);
       return { ...response, json: parseJson(response.body) };
     } catch (cause) {
-      if (!hasCode(cause, 'unreachable', 'connection-broken', 'timeout', 'tls', 'proxy')) throw cause;
+      if (
+        !(cause instanceof GrafsyncError) ||
+        !hasCode(cause, 'unreachable', 'connection-broken', 'timeout', 'tls', 'proxy')
+      )
+        throw cause;
       throw new GrafanaError(cause.code, cause.message, undefined, cause.code !== 'tls' && cause.code !== 'proxy');
     }
   }

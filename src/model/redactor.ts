@@ -24,6 +24,19 @@ export class Redactor {
     return this.#distinctive.mask(text);
   }
 
+  /** A copy with the text under `keys` scrubbed, at any depth. Codes and other fixed words stay as they are. */
+  scrubFields<Value>(value: Value, keys: readonly string[]): Value {
+    const visit = (node: unknown, isData: boolean): unknown => {
+      if (typeof node === 'string') return isData ? this.scrub(node) : node;
+      if (typeof node !== 'object' || node === null) return node;
+      if (Array.isArray(node)) return node.map((item) => visit(item, isData));
+      return Object.fromEntries(
+        Object.entries(node).map(([key, child]) => [key, visit(child, isData || keys.includes(key))]),
+      );
+    };
+    return visit(value, false) as Value;
+  }
+
   /** For whatever a server says, which may echo a request in any encoding. */
   scrubForeign(text: string): string {
     for (const secret of this.#notYetEncoded) for (const form of encodings(secret)) this.#encoded.add(form);

@@ -18,18 +18,16 @@ const UNCOMPARED_KEYS = [MARKER_KEY, ...SERVER_OWNED_KEYS];
 export function comparable(settings: Settings): JsonObject {
   const { name, type, access, url, user, database, basicAuth, basicAuthUser, withCredentials, isDefault } = settings;
   return withoutEmpty({
-    ...{
-      name,
-      type: canonicalType(type),
-      access,
-      url,
-      user,
-      database,
-      basicAuth,
-      basicAuthUser,
-      withCredentials,
-      isDefault,
-    },
+    name,
+    type: canonicalType(type),
+    access,
+    url,
+    user,
+    database,
+    basicAuth,
+    basicAuthUser,
+    withCredentials,
+    isDefault,
     jsonData: omitKeys(settings.jsonData, UNCOMPARED_KEYS),
   });
 }

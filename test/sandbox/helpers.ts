@@ -34,6 +34,6 @@ export async function openBackend(answer: { status?: number; headers?: object; b
     response.end(JSON.stringify(answer.body ?? {}));
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => void server.close().closeAllConnections());
+  onTestFinished(() => server.close().closeAllConnections());
   return { url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`, seen };
 }

@@ -1,0 +1,42 @@
+import type { Command } from 'commander';
+import { convert, type ExportedFile, type ExportOptions, exportWorkspace, safeLine } from '../../index.js';
+import { addConnectionFlags, addOutputFlags, examples, type Flags } from '../flags.js';
+import { Invocation } from '../invocation.js';
+
+export function addAdoptionCommands(program: Command): void {
+  const exportCommand = program
+    .command('export')
+    .description('write one file per live data source, with references for its secrets')
+    .requiredOption('--dir <folder>', 'where to write')
+    .option('--owner <name>', "also export this owner's data sources (default: owner in grafsync.yaml)")
+    .option('--force', 'overwrite files that exist')
+    .addHelpText('after', examples('export --dir datasources'));
+  addConnectionFlags(exportCommand).action(async (flags: Flags<ExportOptions>) => {
+    const run = new Invocation(flags);
+    run.finishInspection(await exportWorkspace(run.options), ({ files }) => describeExport(files));
+  });
+
+  const convertCommand = program
+    .command('convert')
+    .description("turn another tool's files into a provisioning file, on stdout")
+    .argument(
+      '<files...>',
+      'grafana-operator, Grizzly, gdg, Helm values, ConfigMap or Secret files, or saved API replies',
+    )
+    .addHelpText('after', examples('convert values.yaml > datasources/converted.yaml'));
+  addOutputFlags(convertCommand).action(async (paths: string[], flags: Flags) => {
+    const run = new Invocation(flags);
+    const converted = await convert({ paths });
+    run.finish(converted, converted.yaml, { formatVersion: 1, ...converted });
+    if (flags.strict && converted.diagnostics.some(({ severity }) => severity === 'warning')) process.exitCode = 1;
+  });
+}
+
+function describeExport(files: readonly ExportedFile[]): string {
+  const lines = files.map(
+    ({ file, references }) => `Wrote ${file}${references.length > 0 ? `, which needs ${references.join(', ')}` : ''}`,
+  );
+  return [...lines, `Exported ${files.length} data source${files.length === 1 ? '' : 's'}.`]
+    .map((line) => `${safeLine(line)}\n`)
+    .join('');
+}

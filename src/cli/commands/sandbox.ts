@@ -1,0 +1,45 @@
+import type { Command } from 'commander';
+import { GrafsyncError } from '../../index.js';
+import { wholeNumber } from '../flags.js';
+
+interface SandboxFlags {
+  port: number;
+  grafanaVersion: string;
+  amg?: boolean;
+  latency: number;
+}
+
+export function addSandboxCommand(program: Command): void {
+  program
+    .command('sandbox')
+    .description('run a simulated Grafana on loopback, to try things on')
+    .option('--port <port>', 'the port; 0 picks a free one', wholeNumber, 0)
+    .option('--grafana-version <version>', '9.4, 10.4, 12.4 or 13', '12.4')
+    .option('--amg', 'behave as Amazon Managed Grafana does')
+    .option('--latency <ms>', 'delay every reply', wholeNumber, 0)
+    .action(runSandbox);
+}
+
+async function runSandbox({ port, grafanaVersion: asked, amg, latency }: SandboxFlags): Promise<void> {
+  const { GRAFANA_VERSIONS, startSandbox } = await import('../../sandbox/index.js');
+  const grafanaVersion = GRAFANA_VERSIONS.find(
+    (version) => `${asked}.`.startsWith(`${version}.`) || version.startsWith(`${asked}.`),
+  );
+  if (!grafanaVersion) throw new GrafsyncError('bad-option', `--grafana-version takes ${GRAFANA_VERSIONS.join(', ')}.`);
+
+  const sandbox = await startSandbox({ port, grafanaVersion, amg, latencyMs: latency, recordRequests: false }).catch(
+    () => {
+      throw new GrafsyncError('bad-option', `Cannot listen on port ${port}. Choose another, or 0 for a free one.`);
+    },
+  );
+  for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => void sandbox.close());
+  process.stdout.write(
+    [
+      sandbox.url,
+      `A simulated ${amg ? 'Amazon Managed ' : ''}Grafana ${grafanaVersion}, kept in memory until Ctrl-C. In another shell:`,
+      `export GRAFANA_URL=${sandbox.url}`,
+      `export GRAFANA_TOKEN=${sandbox.token}`,
+      'GRAFANA_AUTH=admin:admin works too.\n',
+    ].join('\n'),
+  );
+}

@@ -1,0 +1,79 @@
+import {
+  type Diagnostic,
+  exitCodeOf,
+  fenced,
+  type Inspection,
+  renderJson,
+  renderMarkdown,
+  renderMetrics,
+  renderText,
+  type Report,
+  safeLine,
+} from '../index.js';
+import type { Flags } from './flags.js';
+import { Progress } from './progress.js';
+import { interruptSignal, paintFor, printDiagnostics } from './terminal.js';
+
+/** One run of a command: its flags as the library's options, and its result as output and an exit code. */
+export class Invocation<Given extends Flags> {
+  readonly options;
+  readonly #progress: Progress;
+
+  constructor(flags: Given) {
+    this.#progress = new Progress(flags.verbose ?? false);
+    this.options = {
+      ...flags,
+      env: process.env,
+      workspaces: flags.workspace,
+      signal: interruptSignal(),
+      onEvent: this.#progress.onEvent,
+    };
+  }
+
+  /** Shows a plan that is about to be applied. A format for programs gets only the final report. */
+  showPlan(plan: Report, isAsked: boolean): void {
+    this.#progress.clear();
+    const stream = this.options.format === 'text' ? process.stdout : isAsked ? process.stderr : undefined;
+    stream?.write(`${renderText(plan, paintFor(stream))}\n`);
+  }
+
+  finishReport(report: Report, { detailed = false, shownBefore = [] as Diagnostic[] } = {}): void {
+    this.#progress.clear();
+    const { format } = this.options;
+    const shown = new Set(shownBefore.map((found) => JSON.stringify(found)));
+    const isNews = (found: Diagnostic) => found.severity === 'error' || !shown.has(JSON.stringify(found));
+    const renderers = {
+      text: () => renderText({ ...report, diagnostics: report.diagnostics.filter(isNews) }, paintFor(process.stdout)),
+      json: () => renderJson(report),
+      markdown: () => renderMarkdown(report),
+      prometheus: () =>
+        renderMetrics(report, { finishedAt: new Date(), durationSeconds: Number(process.uptime().toFixed(3)) }),
+    };
+    process.stdout.write(renderers[format]());
+    printDiagnostics(report.diagnostics.filter(({ severity }) => severity === 'error' || format === 'prometheus'));
+    process.exitCode = exitCodeOf(report, { detailed });
+  }
+
+  /** `text` renders one workspace's answer. `json` is what to print for that format, if not the whole result. */
+  finishInspection<Result>(
+    inspection: Inspection<Result>,
+    text: (answer: Result) => string,
+    json: unknown = inspection,
+  ): void {
+    const { workspaces } = inspection;
+    const blocks = workspaces.map(
+      (answer) => (workspaces.length > 1 ? `Workspace ${safeLine(answer.name)}\n` : '') + text(answer),
+    );
+    this.finish(inspection, blocks.join('\n'), json);
+  }
+
+  finish(result: { diagnostics: Diagnostic[] }, text: string, json: unknown = result): void {
+    this.#progress.clear();
+    const { format } = this.options;
+    process.stdout.write(
+      format === 'json' ? renderJson(json) : format === 'markdown' && text !== '' ? fenced(text) : text,
+    );
+    printDiagnostics(result.diagnostics);
+    process.exitCode = exitCodeOf(result);
+  }
+}

@@ -1,0 +1,23 @@
+import { Command } from 'commander';
+import packageJson from '../../package.json' with { type: 'json' };
+import { safeLines } from '../index.js';
+import { addAdoptionCommands } from './commands/adopt.js';
+import { addInspectionCommands } from './commands/inspect.js';
+import { addReconcileCommands } from './commands/reconcile.js';
+import { addSandboxCommand } from './commands/sandbox.js';
+
+export function createProgram(): Command {
+  const program = new Command('grafsync')
+    .description('Keeps the data sources of Grafana as they are in git, with no state file.')
+    .version(packageJson.version)
+    .showHelpAfterError('Add --help for usage.')
+    // A mistaken `--token=…` must not end up in a log.
+    .configureOutput({ outputError: (text, write) => write(safeLines(text.replace(/('--[\w-]+)=[^]*'/, "$1'"))) })
+    .addHelpText('after', '\nExit codes: 0 success, 1 error, 2 drift (or changes, with plan --detailed-exitcode).');
+
+  addReconcileCommands(program.commandsGroup('Reconcile:'));
+  addInspectionCommands(program.commandsGroup('Test and inspect what is live:'));
+  addAdoptionCommands(program.commandsGroup('Get started:'));
+  addSandboxCommand(program);
+  return program.helpCommand(true);
+}

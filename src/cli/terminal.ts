@@ -1,0 +1,43 @@
+import { styleText } from 'node:util';
+import { type Diagnostic, type Paint, renderDiagnostics, toDiagnostic } from '../index.js';
+
+/** Colour only on a terminal, whatever CI says. */
+export function paintFor(stream: NodeJS.WriteStream): Paint | undefined {
+  const isWanted = stream.isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb';
+  return isWanted ? (style, text) => styleText(style, text, { validateStream: false }) : undefined;
+}
+
+export function printDiagnostics(diagnostics: readonly Diagnostic[]): void {
+  if (diagnostics.length > 0) process.stderr.write(renderDiagnostics(diagnostics, paintFor(process.stderr)));
+}
+
+export function reportFailure(cause: unknown): void {
+  printDiagnostics([toDiagnostic(cause)]);
+  process.exitCode = 1;
+}
+
+/** The first SIGINT or SIGTERM asks the run to stop; the second ends it at once. */
+export function interruptSignal(): AbortSignal {
+  const controller = new AbortController();
+  const interrupt = () => {
+    if (controller.signal.aborted) process.exit(1);
+    process.stderr.write('\nStopping: requests in flight will finish first. Interrupt again to quit at once.\n');
+    controller.abort();
+  };
+  process.on('SIGINT', interrupt).on('SIGTERM', interrupt);
+  return controller.signal;
+}
+
+/** False without a terminal, and on any answer but yes. */
+export async function askToApply(signal: AbortSignal | undefined): Promise<boolean> {
+  if (!process.stdin.isTTY || !process.stderr.isTTY) return false;
+  const { createInterface } = await import('node:readline');
+  const prompt = createInterface({ input: process.stdin, output: process.stderr, signal });
+  const answer = await new Promise<string | undefined>((resolve) => {
+    prompt.once('close', () => resolve(undefined)).once('SIGINT', () => prompt.close());
+    prompt.question('Apply this plan? Type "yes" to go on: ', resolve);
+  });
+  prompt.close();
+  if (answer === undefined) process.stderr.write('\n');
+  return /^y(es)?$/i.test(answer?.trim() ?? '');
+}

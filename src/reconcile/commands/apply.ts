@@ -1,0 +1,132 @@
+import { error } from '../../model/diagnostic.js';
+import { toDiagnostic } from '../../model/errors.js';
+import type { CheckResult, Outcome, Report } from '../../model/report.js';
+import { checkSources } from '../checks.js';
+import { Executor } from '../executor.js';
+import type { Fleet } from '../fleet.js';
+import type { ApplyOptions } from '../options.js';
+import { type Planned, replan, reportWorkspace } from '../planning.js';
+import { Preflight } from '../preflight.js';
+import { newSalt, readSavedPlan, type SavedPlan, withSavedOptions } from '../saved-plan.js';
+import { describeMoves, type Seal, sealPlan } from '../seal.js';
+import type { Workspace } from '../workspace.js';
+import { planAndJudge, planReport } from './plan.js';
+import { buildReport, reportOnFleet } from './reporting.js';
+
+interface Progress {
+  outcomes: ReadonlyMap<string, Outcome>;
+  preflight?: CheckResult[];
+  checks?: CheckResult[];
+}
+
+/** Plans, then writes to each workspace whose plan is not blocked. */
+export async function apply(given: ApplyOptions): Promise<Report> {
+  let saved: SavedPlan | undefined;
+  try {
+    saved = given.plan === undefined ? undefined : await readSavedPlan(given.plan, given.cwd);
+  } catch (cause) {
+    return buildReport('apply', [], [toDiagnostic(cause)]);
+  }
+  const options = saved ? withSavedOptions(given, saved) : given;
+
+  return reportOnFleet('apply', options, async (fleet) => {
+    const plans = await planAndJudge(fleet, { ...options, skipSecrets: false });
+    for (const planned of plans.values()) {
+      if (saved)
+        refuseIfMoved(
+          planned,
+          saved.seals.find(({ name }) => name === planned.workspace.name),
+          saved.salt,
+        );
+    }
+    const applicable = [...plans.values()].filter(({ workspace }) => !workspace.failed);
+    const progress = new Map<Workspace, Progress>(
+      [...plans.keys()].map((workspace) => [workspace, { outcomes: new Map() }]),
+    );
+
+    if (await isApproved(fleet, applicable, () => planReport(fleet, plans), options)) {
+      await fleet.each(async (workspace) => {
+        const [planned, own] = [plans.get(workspace), progress.get(workspace)];
+        if (planned && own && !workspace.failed) await applyPlan(planned, options, own);
+      });
+    }
+    return fleet.workspaces.map((workspace) => {
+      const { outcomes, preflight, checks } = progress.get(workspace) ?? {};
+      return { ...reportWorkspace(workspace, plans.get(workspace)?.plan, outcomes), preflight, checks };
+    });
+  });
+}
+
+function hasWrites({ plan }: Planned): boolean {
+  return plan.deletes.length > 0 || plan.entries.some(({ change }) => change);
+}
+
+async function isApproved(
+  fleet: Fleet,
+  plans: readonly Planned[],
+  report: () => Report,
+  { onPlan, confirm }: ApplyOptions,
+): Promise<boolean> {
+  onPlan?.(report());
+  const writing = new Map(plans.filter(hasWrites).map((planned) => [planned.workspace, planned]));
+  if (!confirm || writing.size === 0) return true;
+  if (!(await confirm(report()))) {
+    fleet.diagnostics.push(
+      error(
+        'not-confirmed',
+        'Nothing was written: the plan was not confirmed. Answer "yes" on a terminal, or pass --yes.',
+      ),
+    );
+    return false;
+  }
+
+  // A person may take minutes to answer.
+  const salt = newSalt();
+  await fleet.each(async (workspace) => {
+    const shown = writing.get(workspace);
+    if (!shown) return;
+    const fresh = await replan(shown);
+    workspace.report(fresh.plan.diagnostics.filter(({ severity }) => severity === 'error'));
+    refuseIfMoved(fresh, sealPlan(shown, salt), salt);
+  });
+  return true;
+}
+
+function refuseIfMoved(planned: Planned, reviewed: Seal | undefined, salt: string): void {
+  const moves = reviewed ? describeMoves(reviewed, sealPlan(planned, salt)) : ['it does not cover this workspace'];
+  if (moves.length === 0) return;
+  planned.workspace.report(
+    error('stale-plan', `The reviewed plan is stale, so nothing was written: ${moves.join('; ')}. Plan again.`),
+  );
+}
+
+/** Fills in `progress` as it goes, so that a late failure does not lose what was already written. */
+async function applyPlan(planned: Planned, options: ApplyOptions, progress: Progress): Promise<void> {
+  const { workspace, session, plan } = planned;
+  const preflight = new Preflight(planned);
+  await preflight.sweep();
+  if (!hasWrites(planned)) return;
+
+  if (options.preflight) {
+    workspace.emit({ type: 'phase', phase: 'preflight' });
+    const { results, diagnostics } = await preflight.run();
+    progress.preflight = results;
+    workspace.report(diagnostics);
+    if (workspace.failed) return;
+  }
+
+  workspace.emit({ type: 'phase', phase: 'apply' });
+  const { outcomes, written } = await new Executor(planned).run();
+  progress.outcomes = outcomes;
+
+  if (options.verify) {
+    workspace.emit({ type: 'phase', phase: 'verify' });
+    const applied = plan.entries.filter(({ uid }) => outcomes.get(uid) === 'applied');
+    const { results, diagnostics } = await checkSources(
+      session,
+      applied.map((entry) => ({ ...entry, live: written.get(entry.uid) ?? entry.live })),
+    );
+    progress.checks = results;
+    workspace.report(diagnostics);
+  }
+}

@@ -1,0 +1,37 @@
+import { toDiagnostic } from '../../model/errors.js';
+import type { Report } from '../../model/report.js';
+import { enforceStrict, type Fleet } from '../fleet.js';
+import type { PlanOptions } from '../options.js';
+import { type Planned, planFleet, reportWorkspace } from '../planning.js';
+import { savePlan } from '../saved-plan.js';
+import type { Workspace } from '../workspace.js';
+import { buildReport, reportOnFleet, scrubWorkspaces } from './reporting.js';
+
+/** What apply would do. It writes nothing to Grafana. */
+export function plan(options: PlanOptions): Promise<Report> {
+  return reportOnFleet('plan', options, async (fleet) => {
+    const plans = await planAndJudge(fleet, options);
+    const applicable = [...plans.values()].filter(({ workspace }) => !workspace.failed);
+    if (options.out !== undefined && applicable.length > 0) {
+      await savePlan(options.out, options, applicable, planReport(fleet, plans)).catch((cause: unknown) => {
+        fleet.diagnostics.push(toDiagnostic(cause));
+      });
+    }
+    return fleet.workspaces.map((workspace) => reportWorkspace(workspace, plans.get(workspace)?.plan));
+  });
+}
+
+/** Afterwards a workspace has failed if its plan is blocked. */
+export async function planAndJudge(fleet: Fleet, options: PlanOptions): Promise<Map<Workspace, Planned>> {
+  const plans = await planFleet(fleet, options);
+  for (const planned of plans.values()) {
+    planned.workspace.report(planned.plan.diagnostics);
+    enforceStrict(planned.workspace);
+  }
+  return plans;
+}
+
+export function planReport(fleet: Fleet, plans: ReadonlyMap<Workspace, Planned>): Report {
+  const workspaces = fleet.workspaces.map((workspace) => reportWorkspace(workspace, plans.get(workspace)?.plan));
+  return buildReport('plan', scrubWorkspaces(fleet, workspaces), fleet.findings());
+}

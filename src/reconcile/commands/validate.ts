@@ -1,0 +1,20 @@
+import type { Report } from '../../model/report.js';
+import { Declarations } from '../declarations.js';
+import { enforceStrict, withFleet } from '../fleet.js';
+import type { SourceOptions } from '../options.js';
+import { buildReport } from './reporting.js';
+
+/** Checks the files as each workspace would see them. It connects to nothing and reads no secret. */
+export async function validate(options: SourceOptions): Promise<Report> {
+  const { result, diagnostics } = await withFleet(options, async (fleet) => {
+    const declarations = new Declarations(fleet, options.paths);
+    await fleet.each(async (workspace) => {
+      await workspace.settings('offline');
+      await declarations.desiredState(workspace, 'offline');
+      enforceStrict(workspace);
+    });
+    const files = await declarations.files();
+    return { files: files.length, dataSources: files.reduce((sum, { entries }) => sum + entries.length, 0) };
+  });
+  return { ...buildReport('validate', [], diagnostics), validated: result };
+}

@@ -1,0 +1,88 @@
+import { dirname } from 'node:path';
+import { Loader } from '../load/loader.js';
+import { expectedKind } from '../load/type-catalog.js';
+import type { SourceFile } from '../model/declared.js';
+import type { DesiredState } from '../model/desired.js';
+import type { Diagnostic } from '../model/diagnostic.js';
+import type { Secret } from '../model/secret.js';
+import { findDuplicates } from '../plan/duplicates.js';
+import type { ExpansionMode } from '../secrets/expander.js';
+import { resolveFiles } from '../secrets/resolve.js';
+import { findSecretVariables } from '../secrets/secret-variables.js';
+import type { Fleet } from './fleet.js';
+import type { Workspace } from './workspace.js';
+
+const DEFAULT_SOURCES = ['datasources'];
+
+interface Loaded {
+  files: SourceFile[];
+  diagnostics: Diagnostic[];
+}
+
+/** The data source files of a fleet, each parsed once. Reading starts at once, beside whatever else goes on. */
+export class Declarations {
+  readonly #loading: Promise<{
+    byWorkspace: Map<Workspace, Loaded>;
+    files: Set<SourceFile>;
+    secretVariables: Set<string>;
+  }>;
+
+  constructor(fleet: Fleet, paths: readonly string[] = []) {
+    this.#loading = loadAll(fleet, paths).then((byWorkspace) => {
+      const files = new Set([...byWorkspace.values()].flatMap((loaded) => loaded.files));
+      return { byWorkspace, files, secretVariables: findSecretVariables(files) };
+    });
+  }
+
+  async files(): Promise<SourceFile[]> {
+    return [...(await this.#loading).files];
+  }
+
+  /** What git declares for one workspace. Every problem goes to the workspace, which has then failed. */
+  async desiredState(
+    workspace: Workspace,
+    mode: ExpansionMode,
+    options: { fingerprintKey?: Secret | undefined; narrow?: (file: SourceFile) => SourceFile } = {},
+  ): Promise<DesiredState> {
+    const { byWorkspace, secretVariables } = await this.#loading;
+    const { files = [], diagnostics: loadFindings = [] } = byWorkspace.get(workspace) ?? {};
+    const {
+      redactor,
+      options: { env },
+    } = workspace.services;
+    for (const name of secretVariables) redactor.add(env[name] ?? '');
+
+    const { desired, diagnostics } = await resolveFiles(options.narrow ? files.map(options.narrow) : files, {
+      scope: workspace.scope(mode, secretVariables),
+      redactor,
+      fingerprintKey: options.fingerprintKey,
+      expectedKind,
+    });
+    workspace.report([...loadFindings, ...diagnostics, ...findDuplicates(desired.sources)]);
+    return desired;
+  }
+}
+
+async function loadAll(
+  { services: { cwd, config }, workspaces }: Fleet,
+  paths: readonly string[],
+): Promise<Map<Workspace, Loaded>> {
+  const loader = new Loader(cwd);
+  const configBase = config ? dirname(config.path) : cwd;
+  const exclude = config ? [config.path] : [];
+  const loadings = new Map<string, Loaded>();
+  const byWorkspace = new Map<Workspace, Loaded>();
+
+  for (const workspace of workspaces) {
+    const configured = [
+      ...(config?.values.sources ?? DEFAULT_SOURCES),
+      ...(workspace.spec.declared?.values.sources ?? []),
+    ];
+    const [sources, base] = paths.length > 0 ? [paths, cwd] : [configured, configBase];
+    const key = JSON.stringify(sources);
+    const loaded = loadings.get(key) ?? (await loader.load(sources, { base, exclude }));
+    loadings.set(key, loaded);
+    byWorkspace.set(workspace, loaded);
+  }
+  return byWorkspace;
+}

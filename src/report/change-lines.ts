@@ -1,0 +1,144 @@
+import { count } from '../model/diagnostic.js';
+import { describePath, fromPointer, isJsonObject, type Json, type Path, valueAt } from '../model/json.js';
+import type { Action, Change, Reason, SecretReason, Usage } from '../model/report.js';
+import { MASK } from '../model/secret.js';
+
+/** `#` is a remark. */
+export type Sign = '+' | '~' | '-' | '#';
+
+export interface ChangeLine {
+  sign: Sign;
+  /** Not yet made safe for any output. */
+  text: string;
+}
+
+export const ACTION_SIGNS: Record<Action, string> = {
+  create: '+',
+  update: '~',
+  delete: '-',
+  adopt: '~',
+  refresh: '~',
+  orphan: '?',
+  unmanaged: ' ',
+};
+
+const REASONS: Record<Reason, string> = {
+  'no-marker': 'it has no marker yet',
+  'new-owner': 'it gets a new owner',
+  'protect-changed': 'protect changed',
+  'fingerprint-missing': "a secret's fingerprint is missing",
+  'fingerprint-key-changed': 'its fingerprints were made under another key',
+  'another-default': 'another data source is a default too, and will stop being one',
+  pruned: 'it is ours and gone from git',
+  'listed-for-deletion': 'it is listed under deleteDatasources',
+};
+
+const SECRET_REASONS: Record<SecretReason, string> = {
+  new: 'new',
+  rotated: 'rotated',
+  'missing-in-grafana': 'missing in Grafana',
+  'saved-outside-git': 'saved outside git',
+  removed: 'removed',
+  untracked: 'untracked, sent again',
+};
+
+const FIELD_ORDER = [
+  'name',
+  'type',
+  'access',
+  'url',
+  'user',
+  'database',
+  'basicAuth',
+  'basicAuthUser',
+  'withCredentials',
+  'isDefault',
+  'jsonData',
+  'secureJsonData',
+  'correlations',
+];
+
+/** What follows the action in a change's heading. */
+export function changeTitle({ name, uid, type, owner, action }: Change): string {
+  return `${name} (uid ${uid}, ${type}${action === 'unmanaged' && owner ? `, owner ${owner}` : ''})`;
+}
+
+/** The body of a change, for text and Markdown alike. */
+export function changeLines(change: Change): ChangeLine[] {
+  const remark = (text: string): ChangeLine => ({ sign: '#', text });
+  const fields = fieldLines(change);
+  const secrets = change.secrets.map(({ key, reason }): ChangeLine => {
+    const sign = reason === 'removed' ? '-' : reason === 'new' || reason === 'missing-in-grafana' ? '+' : '~';
+    return { sign, text: `secureJsonData.${key} (${SECRET_REASONS[reason]})` };
+  });
+  const unchanged = change.action === 'update' ? countUnchanged(change) : 0;
+  return [
+    ...change.reasons.map((reason) => remark(REASONS[reason])),
+    ...(change.action === 'orphan' ? [remark('it is ours and gone from git, and prune is off')] : []),
+    ...fields,
+    ...secrets,
+    ...(unchanged > 0 ? [remark(count(unchanged, 'unchanged field'))] : []),
+    ...(change.usage && (change.action === 'delete' || change.usage.status !== 'unused')
+      ? usageLines(change.usage).map(remark)
+      : []),
+  ];
+}
+
+export function usageLines({ status, usedBy }: Usage): string[] {
+  if (status === 'unknown') return ['usage unknown: the scan could not be completed'];
+  if (status === 'unused') return ['unused: no dashboard, alert rule or data source points at it'];
+  const ways = {
+    uid: '',
+    name: ', by name',
+    id: ', by id',
+    default: ', as the default',
+    type: ', as the only one of its type',
+  };
+  return usedBy.map(({ kind, title, by }) => `used by ${kind.replace('-', ' ')} "${title}"${ways[by]}`);
+}
+
+function fieldLines({ action, patch, before }: Change): ChangeLine[] {
+  const rank = (pointer: string) => FIELD_ORDER.indexOf(fromPointer(pointer)[0] ?? '');
+  return patch
+    .filter(({ path }) => fromPointer(path)[0] !== 'secureJsonData')
+    .toSorted((a, b) => rank(a.path) - rank(b.path))
+    .flatMap((operation): ChangeLine[] => {
+      const path = fromPointer(operation.path);
+      const old = valueAt(before, ...path) ?? null;
+      if (operation.op === 'remove') return wholeValue('-', path, old);
+      if (operation.op === 'replace')
+        return [{ sign: '~', text: `${describePath(path)}: ${transition(old, operation.value)}` }];
+      return action === 'create' && goesWithoutSaying(operation.path, operation.value)
+        ? []
+        : wholeValue('+', path, operation.value);
+    });
+}
+
+/** The heading has the name and type, and the rest of these are Grafana's defaults. */
+function goesWithoutSaying(pointer: string, value: Json): boolean {
+  return pointer === '/name' || pointer === '/type' || value === false || (pointer === '/access' && value === 'proxy');
+}
+
+function wholeValue(sign: Sign, path: Path, value: Json): ChangeLine[] {
+  return leaves(value, path).map((leaf) => ({ sign, text: `${describePath(leaf.path)}: ${show(leaf.value)}` }));
+}
+
+/** A list of plain values counts as one. */
+function leaves(value: Json, path: Path): { path: Path; value: Json }[] {
+  const isNested = isJsonObject(value) || (Array.isArray(value) && value.some(isJsonObject));
+  return isNested ? Object.entries(value).flatMap(([key, child]) => leaves(child, [...path, key])) : [{ path, value }];
+}
+
+function transition(old: Json, value: Json): string {
+  return show(old) === show(value) ? `${show(value)} (the masked value changed)` : `${show(old)} → ${show(value)}`;
+}
+
+function show(value: Json): string {
+  return value === MASK ? MASK : JSON.stringify(value);
+}
+
+function countUnchanged({ patch, before = {} }: Change): number {
+  const changed = patch.map(({ path }) => fromPointer(path));
+  const overlaps = (a: Path, b: Path) => a.every((key, index) => index >= b.length || key === b[index]);
+  return leaves(before, []).filter(({ path }) => !changed.some((other) => overlaps(path, other))).length;
+}

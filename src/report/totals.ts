@@ -1,0 +1,97 @@
+import { count, hasErrors } from '../model/diagnostic.js';
+import { type CheckResult, isChange, type Report, type Summary, type WorkspaceReport } from '../model/report.js';
+
+/** Whether a workspace was read to the end, so that its counts mean something. */
+export function wasPlanned({ status, summary, checks }: WorkspaceReport): boolean {
+  return status !== 'error' || checks !== undefined || Object.values(summary).some((amount) => amount > 0);
+}
+
+/** The report in one or two sentences. They hold no text from files or servers. */
+export function describeTotals(report: Report): string {
+  const { command, workspaces, diagnostics } = report;
+  if (command === 'validate') return describeValidation(report);
+
+  const planned = workspaces.filter(wasPlanned);
+  const amount = (key: keyof Summary) => planned.reduce((sum, { summary }) => sum + summary[key], 0);
+  const listed = (labels: Partial<Record<keyof Summary, string>>) =>
+    Object.entries(labels).flatMap(([key, label]) =>
+      amount(key as keyof Summary) > 0 ? [`${amount(key as keyof Summary)} ${label}`] : [],
+    );
+  const rest = listed({ unchanged: 'unchanged', orphan: 'orphaned', protected: 'protected', unmanaged: 'unmanaged' });
+  const sentences: string[] = [];
+
+  if (planned.length === 0) {
+    sentences.push(`The ${command} failed${command === 'apply' ? ', and nothing was written' : ''}.`);
+  } else if (command === 'drift') {
+    const drifted = listed({ create: 'missing', update: 'changed', delete: 'to delete', orphan: 'orphaned' });
+    const others = listed({
+      unchanged: 'unchanged',
+      adopt: 'to adopt',
+      refresh: 'to refresh',
+      protected: 'protected',
+      unmanaged: 'unmanaged',
+    });
+    sentences.push(
+      `${planned.some(({ drift }) => drift) ? 'Drift' : 'No drift'}: ${[...drifted, ...others].join(', ') || 'nothing is declared'}.`,
+    );
+  } else if (command === 'apply' && planned.some(({ changes }) => changes.some(({ outcome }) => outcome))) {
+    sentences.push(describeOutcomes(planned));
+  } else if (command !== 'check') {
+    const more = listed({ adopt: 'to adopt', refresh: 'to refresh' });
+    const writes = [`${amount('create')} to create`, `${amount('update')} to update`, `${amount('delete')} to delete`];
+    const hasChanges = planned.some(({ changes }) => changes.some(({ action }) => isChange(action)));
+    sentences.push(
+      hasChanges
+        ? `Plan: ${[...writes, ...more, ...rest].join(', ')}.`
+        : `No changes: ${[...more, ...rest].join(', ') || 'nothing is declared'}.`,
+    );
+  }
+
+  for (const [label, key] of [
+    ['Preflight', 'preflight'],
+    ['Checks', 'checks'],
+  ] as const) {
+    if (workspaces.some((workspace) => workspace[key]))
+      sentences.push(`${label}: ${describeChecks(workspaces.flatMap((workspace) => workspace[key] ?? []))}.`);
+  }
+  const blocked = command === 'drift' ? 0 : workspaces.filter(({ status }) => status === 'blocked').length;
+  if (blocked > 0)
+    sentences.push(workspaces.length === 1 ? 'The plan is blocked.' : `${count(blocked, 'workspace')} blocked.`);
+  if (planned.length > 0 && planned.length < workspaces.length) {
+    sentences.push(`${count(workspaces.length - planned.length, 'workspace')} failed and not counted.`);
+  } else if (planned.length > 0 && blocked === 0 && hasErrors(diagnostics)) {
+    sentences.push(`${count(diagnostics.filter(({ severity }) => severity === 'error').length, 'error')}.`);
+  }
+  return sentences.join(' ');
+}
+
+function describeValidation({ diagnostics, validated }: Report): string {
+  const tally = (severity: string) =>
+    count(diagnostics.filter((found) => found.severity === severity).length, severity);
+  const { files = 0, dataSources = 0 } = validated ?? {};
+  if (hasErrors(diagnostics)) return `Not valid: ${tally('error')}, ${tally('warning')}.`;
+  return `Valid: ${count(dataSources, 'data source')} in ${count(files, 'file')}, ${tally('warning')}.`;
+}
+
+function describeOutcomes(workspaces: readonly WorkspaceReport[]): string {
+  const changes = workspaces.flatMap((workspace) => workspace.changes);
+  const applied = (action: string) =>
+    changes.filter((change) => change.action === action && change.outcome === 'applied').length;
+  const ended = (outcome: string) => changes.filter((change) => change.outcome === outcome).length;
+  const always = [`${applied('create')} created`, `${applied('update')} updated`, `${applied('delete')} deleted`];
+  const others = [
+    `${applied('adopt')} adopted`,
+    `${applied('refresh')} refreshed`,
+    `${ended('failed')} failed`,
+    `${ended('not-attempted')} not attempted`,
+  ];
+  const isComplete = ended('failed') + ended('not-attempted') === 0;
+  return `Apply ${isComplete ? 'complete' : 'incomplete'}: ${[...always, ...others.filter((text) => !text.startsWith('0 '))].join(', ')}.`;
+}
+
+function describeChecks(results: readonly CheckResult[]): string {
+  const statuses = ['passed', 'failed', 'not-checked'];
+  return statuses
+    .map((status) => `${results.filter((result) => result.status === status).length} ${status.replace('-', ' ')}`)
+    .join(', ');
+}
