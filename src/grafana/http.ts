@@ -43,7 +43,7 @@ async function createDispatcher(origin: string, { env, caPem, timeoutMs, connect
   const uri = proxy.includes('://') ? proxy : `http://${proxy}`;
   if (!URL.canParse(uri))
     throw new GrafsyncError('proxy', 'HTTPS_PROXY or HTTP_PROXY is not a URL. Correct or unset it.');
-  const { default: EnvHttpProxyAgent } = await import('undici/lib/dispatcher/env-http-proxy-agent.js');
+  const { EnvHttpProxyAgent } = await import('undici');
   const route = { httpProxy: uri, httpsProxy: uri, noProxy: setting('NO_PROXY') };
   return new EnvHttpProxyAgent({ ...common, ...route, requestTls: { ca }, proxyTls: { ca } });
 }

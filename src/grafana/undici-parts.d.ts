@@ -1,8 +1,4 @@
-// undici's entry point loads fetch, WebSocket, caches and mocks too. These two files are all that we use of it.
+// undici's entry point also loads fetch, WebSocket, caches and mocks. Without a proxy, this file is all we need.
 declare module 'undici/lib/dispatcher/pool.js' {
   export { Pool as default } from 'undici';
-}
-
-declare module 'undici/lib/dispatcher/env-http-proxy-agent.js' {
-  export { EnvHttpProxyAgent as default } from 'undici';
 }

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { readFile, writeFile } from 'node:fs/promises';
+import { readFile, rm, writeFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { describeFileProblem, GrafsyncError } from '../model/errors.js';
 import { type Json, listAt, numberAt, objectAt, parseJson, textAt, valueAt } from '../model/json.js';
@@ -46,6 +46,11 @@ export async function savePlan(
       throw new GrafsyncError('unwritable-file', `Cannot save the plan: ${describeFileProblem(cause)}.`, { file });
     },
   );
+}
+
+/** So that a later step cannot apply an older plan in the belief that it is the one just made. Other files stay. */
+export async function discardSavedPlan(file: string, cwd: string | undefined): Promise<void> {
+  await readSavedPlan(file, cwd).then(() => rm(resolve(cwd ?? '.', file))).catch(() => undefined);
 }
 
 export async function readSavedPlan(file: string, cwd: string | undefined): Promise<SavedPlan> {

@@ -41,16 +41,22 @@ function charts({ fields }: DataFrame, width: number): string {
     return '';
 
   const span = `${cell(time, time.values[0])} to ${cell(time, time.values.at(-1))}`;
-  const format = (value: number) => String(Number(value.toPrecision(4))).padStart(AXIS_WIDTH - 4);
+  const columns = Math.max(width - AXIS_WIDTH, 10);
   return series
     .map((field, index) => {
-      const plot = asciichart.plot(thinned(points[index] ?? [], Math.max(width - AXIS_WIDTH, 10)), {
-        height: CHART_HEIGHT,
-        format,
-      });
-      return `${safeLine(fieldName(field))}\n${plot}\n${' '.repeat(AXIS_WIDTH - 2)}${safeLine(span)}\n`;
+      const chart = plot(thinned(points[index] ?? [], columns));
+      return `${safeLine(fieldName(field))}\n${chart}\n${' '.repeat(AXIS_WIDTH - 2)}${safeLine(span)}\n`;
     })
     .join('\n');
+}
+
+/** Drawn from 0 to 1, because asciichart never finishes when the range is tiny beside the values. */
+function plot(exact: readonly number[]): string {
+  const values = exact.map((value) => Number(value.toPrecision(12)));
+  const low = Math.min(...values);
+  const range = Math.max(...values) - low;
+  const format = (share: number) => String(Number((low + share * range).toPrecision(4))).padStart(AXIS_WIDTH - 4);
+  return asciichart.plot(values.map((value) => (value - low) / range || 0), { height: CHART_HEIGHT, format });
 }
 
 /** The mean of each stretch, when there are more points than columns. */

@@ -3,6 +3,7 @@ import { mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSy
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { Ajv } from 'ajv';
 import { expect, onTestFinished } from 'vitest';
 import { stringify } from 'yaml';
 import { type SandboxOptions, startSandbox } from '../../src/sandbox/index.js';
@@ -19,6 +20,8 @@ const INHERITED = [
   'AWS_SECRET_ACCESS_KEY',
   'AWS_ENDPOINT_URL',
 ];
+
+const isReport = new Ajv().compile(JSON.parse(readFileSync(join(ROOT, 'schemas/report.schema.json'), 'utf8')));
 
 type Env = Record<string, string | undefined>;
 
@@ -68,13 +71,14 @@ export class Repo {
     return this.start(command, env).finished;
   }
 
-  /** Runs with --format json. `changes` and `actions` ("create uid") are those of all workspaces. */
+  /** Runs with --format json, holding a report to its schema. `changes` and `actions` ("create uid") are those of all workspaces. */
   async json(command: string | string[], env: Env = {}) {
     const result = await this.run(
       typeof command === 'string' ? `${command} --format json` : [...command, '--format', 'json'],
       env,
     );
     const report = JSON.parse(result.stdout);
+    if (report.command) expect(isReport(report) ? [] : isReport.errors).toEqual([]);
     const changes = (report.workspaces ?? []).flatMap((workspace) => workspace.changes ?? []);
     const actions: string[] = changes.map(({ action, uid }) => `${action} ${uid}`);
     const codes: string[] = (report.diagnostics ?? []).map(({ code }) => code);

@@ -3,12 +3,13 @@ import type { Report } from '../../model/report.js';
 import { enforceStrict, type Fleet } from '../fleet.js';
 import type { PlanOptions } from '../options.js';
 import { type Planned, planFleet, reportWorkspace } from '../planning.js';
-import { savePlan } from '../saved-plan.js';
+import { discardSavedPlan, savePlan } from '../saved-plan.js';
 import type { Workspace } from '../workspace.js';
 import { buildReport, reportOnFleet, scrubWorkspaces } from './reporting.js';
 
 /** What apply would do. It writes nothing to Grafana. */
-export function plan(options: PlanOptions): Promise<Report> {
+export async function plan(options: PlanOptions): Promise<Report> {
+  if (options.out !== undefined) await discardSavedPlan(options.out, options.cwd);
   return reportOnFleet('plan', options, async (fleet) => {
     const plans = await planAndJudge(fleet, options);
     const applicable = [...plans.values()].filter(({ workspace }) => !workspace.failed);

@@ -1,0 +1,24 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { type Sandbox, type SandboxOptions, startSandbox } from '../../src/sandbox/index.js';
+
+/** Quick and seeded, unless PROPERTY_RUNS and PROPERTY_SEED say otherwise. */
+export function propertyOptions(quickRuns: number) {
+  return { numRuns: Number(process.env.PROPERTY_RUNS ?? quickRuns), seed: Number(process.env.PROPERTY_SEED ?? 20_261_220) };
+}
+
+/** For a long run, in place of the usual limit on a test's time. */
+export const PROPERTY_TIMEOUT_MS = process.env.PROPERTY_RUNS ? 0 : undefined;
+
+/** One case's sandbox and folder, gone again before the next case starts. */
+export async function withWorkspace(options: SandboxOptions, run: (sandbox: Sandbox, cwd: string) => Promise<void>) {
+  const sandbox = await startSandbox(options);
+  const cwd = mkdtempSync(join(tmpdir(), 'grafsync-property-'));
+  try {
+    await run(sandbox, cwd);
+  } finally {
+    await sandbox.close();
+    rmSync(cwd, { recursive: true, force: true });
+  }
+}
