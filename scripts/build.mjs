@@ -11,7 +11,7 @@ rmSync('dist', { recursive: true, force: true });
 const common = { platform: 'node', resolve: { mainFields: ['module', 'main'] } };
 const { output } = await build({
   ...common,
-  input: { cli: 'src/cli/main.ts', index: 'src/index.ts' },
+  input: { cli: 'src/cli/main.ts', action: 'src/cli/action/main.ts', index: 'src/index.ts' },
   output: { dir: 'dist', chunkFileNames: 'chunks/[name]-[hash].js', comments: false },
 });
 chmodSync('dist/cli.js', 0o755);

@@ -7,6 +7,7 @@ export { get, list, proxy, query, type QueryOptions, usage, workspaces } from '.
 export type { SourceSelector } from './reconcile/commands/inspecting.js';
 export { plan } from './reconcile/commands/plan.js';
 export { validate } from './reconcile/commands/validate.js';
+export { writeNewFiles } from './reconcile/new-files.js';
 export type {
   ApplyOptions,
   DriftOptions,
@@ -20,6 +21,7 @@ export type { GrafanaClient } from './grafana/client.js';
 export { type ClientOptions, connect } from './grafana/connect.js';
 export { GrafanaError } from './grafana/failures.js';
 export type { Health } from './grafana/health.js';
+export { openHttp } from './grafana/http.js';
 export type { ProxyOptions } from './grafana/proxy.js';
 export type { LegacyQueryResult, LegacySeries, QueryRequest } from './grafana/query.js';
 

@@ -2,6 +2,7 @@ import { Command } from 'commander';
 import packageJson from '../../package.json' with { type: 'json' };
 import { safeLines } from '../index.js';
 import { addAdoptionCommands } from './commands/adopt.js';
+import { addInitCommand } from './commands/init.js';
 import { addInspectionCommands } from './commands/inspect.js';
 import { addReconcileCommands } from './commands/reconcile.js';
 import { addSandboxCommand } from './commands/sandbox.js';
@@ -17,7 +18,8 @@ export function createProgram(): Command {
 
   addReconcileCommands(program.commandsGroup('Reconcile:'));
   addInspectionCommands(program.commandsGroup('Test and inspect what is live:'));
-  addAdoptionCommands(program.commandsGroup('Get started:'));
+  addInitCommand(program.commandsGroup('Get started:'));
+  addAdoptionCommands(program);
   addSandboxCommand(program);
   return program.helpCommand(true);
 }
