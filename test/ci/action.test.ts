@@ -209,10 +209,7 @@ describe('apply', () => {
     const { start, sandbox, org } = await setUpApply();
     const { job, finished } = start({ command: 'apply', preflight: true });
     const signals = { POST: 'SIGINT', DELETE: 'SIGTERM' };
-    sandbox.intercept(({ method }) => {
-      if (signals[method]) job.child?.kill(signals[method]);
-      return undefined;
-    });
+    sandbox.intercept(({ method }) => signals[method] && job.cancel(signals[method]));
     const { code, outputs, log } = await finished;
     expect([code, outputs['exit-code']]).toEqual([1, '1']);
     expect(log).toContain('[interrupted]');

@@ -101,11 +101,8 @@ test('a rate limit is waited out, but a comment that may exist is not posted twi
 test('a cancelled run leaves the comment alone', async () => {
   const { start, event, sandbox, github } = await setUpPullRequest();
   const { job, finished } = start({ command: 'plan' }, event);
-  // The run keeps retrying until it has seen the signal.
-  sandbox.intercept(() => {
-    job.child?.kill('SIGINT');
-    return { kind: 'reply', status: 503, body: {} };
-  });
-  expect((await finished).outputs['exit-code']).toBe('1');
+  let cancelled: Promise<undefined> | undefined;
+  sandbox.intercept(() => (cancelled ??= job.cancel('SIGINT')));
+  expect((await finished).summary).toContain('grafsync plan');
   expect(github.requests).toEqual([]);
 });

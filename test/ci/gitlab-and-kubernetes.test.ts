@@ -100,9 +100,11 @@ describe('Kubernetes', () => {
   test('passes the signal to stop on to grafsync', async () => {
     const { sandbox, pushes, startDrift } = await setUpPod();
     const { child, finished } = startDrift();
-    sandbox.intercept(() => {
+    const stopping = once(child.stderr, 'data');
+    sandbox.intercept(async () => {
       if (!child.killed) child.kill('SIGTERM');
-      return { kind: 'reply', status: 503, body: {} };
+      await stopping;
+      return undefined;
     });
     expect(await finished).toMatchObject({ code: 1, log: expect.stringContaining('Stopping') });
     expect(pushes).toEqual([]);

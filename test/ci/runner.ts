@@ -37,13 +37,12 @@ export function expandAll(templates: Record<string, unknown> | undefined, contex
 export class Job {
   log = '';
   code: number | null = 0;
-  /** The process of the step that is running. */
-  child?: ChildProcess;
   /** Stands in for an action that is not in the workspace. */
   onRemoteAction: (name: string, inputs: Record<string, string>) => void = () => {};
   readonly #files = new Repo();
   readonly #workspace: Repo;
   readonly #env: Env;
+  #child?: ChildProcess;
 
   constructor(workspace: Repo, api: FakeGitHub, event: object) {
     this.#workspace = workspace;
@@ -71,6 +70,14 @@ export class Job {
   /** The lines that a runner would obey. */
   get commands() {
     return this.log.split(/[\r\n]/).filter((line) => /^\s*::|##\[/.test(line));
+  }
+
+  /** Signals the running step's own process, as a runner does. Resolves when the step has answered. */
+  cancel(signal: 'SIGINT' | 'SIGTERM') {
+    return new Promise<undefined>((resolve) => {
+      this.#child?.stderr?.on('data', (text: string) => text.includes(`Stopping on ${signal}`) && resolve(undefined));
+      this.#child?.kill(signal);
+    });
   }
 
   /** Stops at the first failure. Gives the `steps` context. */
@@ -106,7 +113,7 @@ export class Job {
     this.#files.write('step.sh', script);
     const shell = ['bash', '--noprofile', '--norc', '-eo', 'pipefail', join(this.#files.dir, 'step.sh')];
     const { child, finished } = startProgram(shell, this.#workspace.dir, { ...this.#env, ...env });
-    this.child = child;
+    this.#child = child;
     const { code, log } = await finished;
     this.code = code;
     this.log += log;

@@ -1,4 +1,4 @@
-import { type ChildProcess, execFileSync, spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Repo, ROOT } from '../support/cli.js';
@@ -10,9 +10,9 @@ export function readProjectFile(path: string) {
 }
 
 export function startProgram([program, ...args]: string[], cwd: string, env: Env) {
-  const child: ChildProcess = spawn(program, args, { cwd, env, stdio: ['ignore', 'pipe', 'pipe'] });
+  const child = spawn(program, args, { cwd, env, stdio: ['ignore', 'pipe', 'pipe'] });
   let log = '';
-  for (const stream of [child.stdout, child.stderr]) stream?.setEncoding('utf8').on('data', (text) => (log += text));
+  for (const stream of [child.stdout, child.stderr]) stream.setEncoding('utf8').on('data', (text) => (log += text));
   const finished = new Promise<{ code: number | null; log: string }>((resolve) =>
     child.on('close', (code) => resolve({ code, log })),
   );

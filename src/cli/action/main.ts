@@ -8,7 +8,12 @@ prepareProcess();
 
 // A runner that cancels a job sends one signal after another, and none of them may cut the clean-up short.
 const cancellation = new AbortController();
-for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(name, () => cancellation.abort());
+for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
+  process.on(name, () => {
+    process.stderr.write(`Stopping on ${name}: requests in flight will finish first.\n`);
+    cancellation.abort();
+  });
+}
 
 runAction(cancellation.signal)
   .catch((cause: unknown) => {
