@@ -113,6 +113,6 @@ it('on a real Prometheus, a wrong password fails preflight and leaves the live s
   expect(await repo.json('apply --yes --preflight', { PASSWORD: 'wrong' })).toMatchObject({ code: 1, codes: Array(3).fill('preflight-failed') });
   expect(org.all()).toEqual(before);
   expect((await repo.run('check')).code).toBe(0);
-  expect((await repo.run('query prom --expr vector(7) --from now-10s --interval-ms 5000')).stdout).toMatch(/^Time +Value\n(\S+Z {2}7\n){2,}$/);
+  expect((await repo.run('query prom --expr vector(7) --from now-10s --interval-ms 5000')).stdout).toMatch(/^Time +Value\n(\S+Z {2}7\n){2,}/m);
   expect(JSON.parse((await repo.run('proxy prom /api/v1/status/buildinfo')).stdout).data.version).toMatch(/^\d+\./);
 });

@@ -9,7 +9,12 @@ it('list and get show what is live', async () => {
   await repo.expectConverges('--owner team');
   const { id } = org.put(source('odd', { name: '日本 a/b?%', type: 'loki', url: 'http://me:hunter2@loki' }));
 
-  expect((await repo.run('list')).stdout).toMatchInlineSnapshot();
+  expect((await repo.run('list')).stdout).toMatchInlineSnapshot(`
+    "UID   NAME        TYPE        OWNER  DEFAULT
+    ours  OURS        prometheus  team   yes
+    odd   日本 a/b?%  loki        -
+    "
+  `);
   expect((await repo.json('list')).report.workspaces[0].dataSources).toMatchObject([{ owner: 'team', isDefault: true }, { owner: null, url: 'http://me:(sensitive)@loki' }]);
   for (const selector of [['odd'], ['--name', '日本 a/b?%'], ['--id', String(id)]]) {
     expect((await repo.json(['get', ...selector])).report).toMatchObject({ id, uid: 'odd', version: 1, url: 'http://me:(sensitive)@loki' });
