@@ -8,7 +8,7 @@ import {
   paginateListWorkspaceServiceAccountTokens,
   type ServiceAccountTokenSummary,
 } from '@aws-sdk/client-grafana';
-import { awsErrorName, describeAwsFailure } from '../model/aws-errors.js';
+import { awsErrorName, describeAwsFailure, requireAwsIdentity } from '../model/aws-errors.js';
 import type { AmgSettings } from '../model/declared.js';
 import { type Diagnostic, warning } from '../model/diagnostic.js';
 import { GrafsyncError } from '../model/errors.js';
@@ -48,8 +48,10 @@ export class AmgSession implements Credentials {
   async signIn(): Promise<void> {
     this.#account = { workspaceId: this.#settings.workspaceId, serviceAccountId: await this.#findAccount() };
     // Expired tokens stay, and count toward the workspace's quota, until someone deletes them.
+    // The SDK learns how far this machine's clock is off, which keeps a fast one from sweeping a live token.
+    const now = Date.now() + this.#aws.config.systemClockOffset;
     const isOursAndExpired = ({ name, expiresAt }: ServiceAccountTokenSummary) =>
-      name?.startsWith(TOKEN_PREFIX) === true && expiresAt !== undefined && expiresAt.getTime() < Date.now();
+      name?.startsWith(TOKEN_PREFIX) === true && expiresAt !== undefined && expiresAt.getTime() < now;
     await this.#deleteTokensWhere(isOursAndExpired);
     await this.#mint();
   }
@@ -60,11 +62,17 @@ export class AmgSession implements Credentials {
 
   /** Mints one more token at most, however many requests find the first one expired. */
   async renew(rejected: Secret): Promise<boolean> {
-    await (this.#renewal ??= this.signOut().then(() => this.#mint()));
+    await (this.#renewal ??= this.#deleteMinted().then(() => this.#mint()));
     return rejected !== this.#header;
   }
 
+  /** A request still in flight may be rejected from now on, and must not mint a token that nobody deletes. */
   async signOut(): Promise<void> {
+    await (this.#renewal ??= Promise.resolve()).catch(() => undefined);
+    await this.#deleteMinted();
+  }
+
+  async #deleteMinted(): Promise<void> {
     for (const id of this.#mintedIds.splice(0)) await this.#deleteToken(id);
   }
 
@@ -101,22 +109,27 @@ export class AmgSession implements Credentials {
       secondsToLive: TOKEN_SECONDS,
     });
     try {
-      const { serviceAccountToken: token } = await this.#aws.send(command);
-      this.#mintedIds.push(token?.id);
-      this.#header = authorizationHeader(token?.key ?? '', this.#redactor);
+      const { serviceAccountToken: token, $metadata } = await this.#aws.send(command);
+      if (!token?.key) throw new SyntaxError('The reply holds no key.');
+      this.#mintedIds.push(token.id);
+      this.#header = authorizationHeader(token.key, this.#redactor);
+      if ($metadata.attempts !== 1)
+        await this.#deleteTokensWhere((other) => other.name === name && other.id !== token.id);
     } catch (cause) {
       const kind = awsErrorName(cause);
-      if (kind === 'ServiceQuotaExceededException') {
-        throw this.#failure('it has reached its quota of 100 tokens, expired ones included. Delete some of them.');
-      }
-      // A lost reply leaves a token whose key nobody has, and the SDK's retry then clashes with its name.
-      if (!kind.startsWith('AccessDenied')) await this.#deleteTokensWhere((token) => token.name === name);
-      if (kind === 'ConflictException' && attemptsLeft > 1) return this.#mint(attemptsLeft - 1);
-      throw this.#failure(describeAwsFailure(cause, 'grafana:CreateWorkspaceServiceAccountToken'));
+      // A lost reply leaves a token whose key nobody has. The SDK's retry then clashes with its name, or the quota.
+      const lost = kind.startsWith('AccessDenied') ? 0 : await this.#deleteTokensWhere((token) => token.name === name);
+      if ((lost > 0 || kind === 'ConflictException') && attemptsLeft > 1) return this.#mint(attemptsLeft - 1);
+      throw this.#failure(
+        kind === 'ServiceQuotaExceededException'
+          ? 'it has reached its quota of 100 tokens, expired ones included. Delete some of them.'
+          : describeAwsFailure(cause, 'grafana:CreateWorkspaceServiceAccountToken'),
+      );
     }
   }
 
-  async #deleteTokensWhere(matches: (token: ServiceAccountTokenSummary) => boolean): Promise<void> {
+  /** Resolves with the number that matched. */
+  async #deleteTokensWhere(matches: (token: ServiceAccountTokenSummary) => boolean): Promise<number> {
     const tokens = [];
     try {
       const paging = { client: this.#aws, pageSize: PAGE_SIZE };
@@ -127,7 +140,9 @@ export class AmgSession implements Credentials {
       const why = describeAwsFailure(cause, 'grafana:ListWorkspaceServiceAccountTokens');
       this.warnings.push(warning('amg-token-left', `Expired tokens could not be swept: ${why}`));
     }
-    for (const { id } of tokens.filter(matches)) await this.#deleteToken(id);
+    const matching = tokens.filter(matches);
+    for (const { id } of matching) await this.#deleteToken(id);
+    return matching.length;
   }
 
   async #deleteToken(tokenId: string | undefined): Promise<void> {
@@ -144,6 +159,7 @@ export class AmgSession implements Credentials {
 
   async #call<Result>(operation: string, send: () => Promise<Result>): Promise<Result> {
     try {
+      await requireAwsIdentity(this.#aws);
       return await send();
     } catch (cause) {
       if (awsErrorName(cause) !== 'ResourceNotFoundException')

@@ -1,8 +1,8 @@
 import { type Correlation, type DataSource, storedSecretKeys } from '../model/data-source.js';
 import type { DesiredSource } from '../model/desired.js';
-import type { JsonObject } from '../model/json.js';
+import { type JsonObject, mapLeaves, toPointer, valueAt } from '../model/json.js';
 import { readMarker } from '../model/marker.js';
-import { maskSource } from '../model/masking.js';
+import { isAmongInAnyOrder, maskSource } from '../model/masking.js';
 import type { Change, SecretChange } from '../model/report.js';
 import { MASK } from '../model/secret.js';
 import { alignCorrelations } from './correlations.js';
@@ -38,20 +38,39 @@ export function describeDifference(difference: Difference): Pick<Change, 'patch'
     { ...secretsSet(stored.filter((key) => !removed.includes(key))), ...secretsSet(sent, 'sent') },
     lists.after,
   );
-  const sensitive = sensitivePointers(desired, live);
+  const sensitive = [...sensitivePointers(desired, live), ...removed.map(inJsonData)];
   const shownAfter = {
     ...maskSource(after, sensitive),
     secureJsonData: secretsSet([...stored, ...sent].filter((key) => !removed.includes(key))),
   };
   const patch = maskedPatch(before, after, shownAfter);
-  return live ? { patch, before: maskSource(before, sensitive) } : { patch };
+  return live ? { patch, before: maskLive(before, sensitive, desired) } : { patch };
 }
 
 export function describeLive(live: DataSource): JsonObject {
-  return maskSource(
-    document(comparable(live), secretsSet(storedSecretKeys(live)), []),
-    sensitivePointers(undefined, live),
-  );
+  const settings = document(comparable(live), secretsSet(storedSecretKeys(live)), []);
+  return maskLive(settings, sensitivePointers(undefined, live), undefined);
+}
+
+/** Where a secret stands before it moves into secureJsonData, or after it moves out. */
+function inJsonData(secretKey: string): string {
+  return toPointer(['jsonData', secretKey]);
+}
+
+/** A live value that git does not declare may be a secret in a new place: in a reordered list, or not yet moved. */
+function maskLive(settings: JsonObject, sensitive: readonly string[], desired: DesiredSource | undefined): JsonObject {
+  const secrets = [...(desired?.secrets ?? [])];
+  const places = [...sensitive, ...secrets.map(([key]) => inJsonData(key))];
+  const values = new Set(secrets.map(([, { value }]) => value?.reveal()));
+  const strays: string[] = [];
+  mapLeaves(settings, (leaf, path) => {
+    if (places.length === 0 || typeof leaf === 'boolean' || leaf === valueAt(desired?.settings, ...path)) return null;
+    const words = [String(leaf), ...String(leaf).split(/[=&;\s]/)];
+    const pointer = toPointer(path);
+    if (isAmongInAnyOrder(places, pointer) || words.some((word) => values.has(word))) strays.push(pointer);
+    return null;
+  });
+  return maskSource(settings, [...sensitive, ...strays]);
 }
 
 /** jsonData and secureJsonData are always there, so that a patch names the key that changes and not its parent. */

@@ -3,6 +3,7 @@ import type { Environment } from '../model/declared.js';
 import { GrafsyncError } from '../model/errors.js';
 import { remembered } from '../model/memo.js';
 import type { Lookups } from './lookups.js';
+import { checkArgument } from './stores/arguments.js';
 import type { StoredSecret } from './stores/types.js';
 import { type Lookup, type Part, parseTemplate, type Variable } from './template.js';
 
@@ -38,16 +39,12 @@ export interface Piece {
 
 /** Expands values once: what a reference resolves to is never looked at again. */
 export class Expander {
-  readonly #scope: Scope;
+  readonly scope: Scope;
   readonly #requested = new Map<string, Promise<void>>();
   readonly #found = new Map<string, StoredSecret | Error>();
 
   constructor(scope: Scope) {
-    this.#scope = scope;
-  }
-
-  get isOffline(): boolean {
-    return this.#scope.mode === 'offline';
+    this.scope = scope;
   }
 
   /** Starts reading the files and stores that `text` names. Await `ready` before `expand`. */
@@ -86,7 +83,7 @@ export class Expander {
   }
 
   #variable({ name, fallback, doubtful }: Variable, site: Site): Piece[] {
-    const { mode, vars, env, secretVariables, credentialVariables } = this.#scope;
+    const { mode, secretVariables, credentialVariables } = this.scope;
     if (credentialVariables.has(name) && !site.isSecret) {
       throw new GrafsyncError(
         'credential-exposed',
@@ -94,9 +91,10 @@ export class Expander {
       );
     }
     const isSecret = site.isSecret || secretVariables.has(name);
-    const scope = Object.hasOwn(vars, name) && vars[name] !== undefined ? vars : env;
-    const value = Object.hasOwn(scope, name) ? scope[name] : undefined;
+    const value = readVariable(name, this.scope);
     const piece: Piece = { origin: isSecret ? 'secret-variable' : 'variable', reference: `\${${name}}`, value };
+    // A mistake in a default must show before the day on which the default is needed.
+    if (mode === 'offline') for (const part of fallback ?? []) this.#pieces(part, site);
     if (value) return [piece];
 
     // A job without secrets sees them as unset or empty, and must not take a default for the real value.
@@ -132,8 +130,9 @@ export class Expander {
       .map((piece) => (piece.origin === 'secret-variable' ? piece.reference : (piece.value ?? piece.reference)))
       .join('');
     const piece: Piece = { origin: source, reference: `$__${source}{${shown.trim()}}`, value: undefined };
+    if (valueOf(pieces) !== undefined) checkArgument(source, argument);
 
-    const { mode, lookups, region } = this.#scope;
+    const { mode, lookups, region } = this.scope;
     if (mode === 'offline' || (mode === 'skip-secrets' && (source !== 'file' || site.isSecret))) return piece;
 
     const target = source === 'file' ? resolve(dirname(site.file), argument) : argument;
@@ -150,9 +149,15 @@ export class Expander {
       throw new GrafsyncError(found.code, `Cannot read ${piece.reference}: ${found.message}`);
     }
     const value = found.value.reveal();
+    if (value === '' && mode === 'skip-secrets') return piece;
     if (value === '') throw new GrafsyncError('empty-secret', `${piece.reference} is empty. Store a value there.`);
     return { ...piece, value, version: found.version };
   }
+}
+
+export function readVariable(name: string, { vars, env }: Scope): string | undefined {
+  const holder = Object.hasOwn(vars, name) && vars[name] !== undefined ? vars : env;
+  return Object.hasOwn(holder, name) ? holder[name] : undefined;
 }
 
 /** The whole value, or undefined while a piece is unresolved. */
@@ -166,13 +171,4 @@ export function isSensitive({ origin }: Piece): boolean {
 
 export function isStored({ origin }: Piece): boolean {
   return origin === 'secretsmanager' || origin === 'ssm' || origin === 'vault';
-}
-
-/**
- * Where a value comes from, for a saved plan: the same with and without access to the secrets.
- * Its plain text is left out, because that may be a secret too.
- */
-export function describeOrigin(pieces: readonly Piece[]): string {
-  const origins = pieces.map((piece) => (piece.origin === 'variable' ? piece.value : piece.reference));
-  return [...new Set(origins.filter(Boolean))].join(' ');
 }

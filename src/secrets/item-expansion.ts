@@ -2,9 +2,10 @@ import type { Declared } from '../model/declared.js';
 import { parseBoolean } from '../model/declared.js';
 import { type Diagnostic, error, warning } from '../model/diagnostic.js';
 import { toDiagnostic } from '../model/errors.js';
-import { describePath, type JsonObject, mapLeaves, type Path, valueAt } from '../model/json.js';
+import { describePath, type JsonObject, mapLeaves, type Path, toPointer, valueAt } from '../model/json.js';
 import type { Redactor } from '../model/redactor.js';
 import { type Expander, isSensitive, isStored, type Piece, valueOf } from './expander.js';
+import { describeOrigin } from './origin.js';
 
 export interface Surroundings {
   expander: Expander;
@@ -18,6 +19,8 @@ export class ItemExpansion<Values extends JsonObject> {
   readonly #file: string;
   readonly #around: Surroundings;
   readonly #secretField: string;
+  /** JSON pointers of the fields in which `shown` met a secret or a file. */
+  readonly shownSecrets: string[] = [];
   failed = false;
 
   /** `secretField` is the key under which the item keeps its secrets. */
@@ -59,6 +62,10 @@ export class ItemExpansion<Values extends JsonObject> {
     }
   }
 
+  origin(text: string, path: Path): string {
+    return this.failed ? '' : describeOrigin(text, this.#site(path).isSecret, this.#around.expander.scope);
+  }
+
   /** For a field that cannot be masked whole, such as a name. Undefined while it is unresolved. */
   shown(text: string, path: Path): string | undefined {
     if (!text.includes('$')) return text;
@@ -66,9 +73,10 @@ export class ItemExpansion<Values extends JsonObject> {
     if (pieces.some(isStored)) {
       this.fail('misplaced-reference', `${describePath(path)} cannot come from a secret store. Use a variable.`, path);
     }
+    if (pieces.some(isSensitive)) this.shownSecrets.push(toPointer(path));
     for (const piece of pieces.filter(isSensitive)) {
       if (piece.value) this.#around.redactor.add(piece.value, { always: true });
-      else if (piece.value === undefined && !this.failed && !this.#around.expander.isOffline) {
+      else if (piece.value === undefined && !this.failed && this.#around.expander.scope.mode !== 'offline') {
         this.fail(
           'unset-variable',
           `${describePath(path)} needs ${piece.reference} even when secrets are skipped.`,

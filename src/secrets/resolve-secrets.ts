@@ -3,7 +3,7 @@ import type { DesiredSecret } from '../model/desired.js';
 import { toPointer } from '../model/json.js';
 import type { Redactor } from '../model/redactor.js';
 import { Secret } from '../model/secret.js';
-import { describeOrigin, type Piece, valueOf } from './expander.js';
+import { type Piece, valueOf } from './expander.js';
 import { keyedFingerprint, storeFingerprint } from './fingerprint.js';
 import type { ItemExpansion } from './item-expansion.js';
 
@@ -30,7 +30,7 @@ export function resolveSecrets(entry: ItemExpansion<EntryValues>, options: Secre
       entry.warn('literal-secret', `secureJsonData.${key} is written out, so git holds it. ${advice}`, path);
     }
     if (value) options.redactor.add(value);
-    references[toPointer(path)] = describeOrigin(pieces);
+    references[toPointer(path)] = entry.origin(text, path);
     secrets.set(key, value === undefined || options.skipSecrets ? {} : tracked(key, value, pieces, options));
   }
   return { secrets, references };

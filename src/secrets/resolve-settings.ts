@@ -5,7 +5,7 @@ import { isSecretLookingField, replaceEmbeddedSecrets } from '../model/masking.j
 import { MARKER_KEY, SERVER_OWNED_KEYS } from '../model/plugin-types.js';
 import type { Redactor } from '../model/redactor.js';
 import { MASK } from '../model/secret.js';
-import { describeOrigin, isSensitive, isStored, valueOf } from './expander.js';
+import { isSensitive, isStored, valueOf } from './expander.js';
 import type { ItemExpansion } from './item-expansion.js';
 
 type Kind = 'string' | 'number' | 'boolean' | undefined;
@@ -34,7 +34,7 @@ export function resolveSettings(
     if (pieces.some(isSensitive)) {
       const pointer = toPointer(path);
       sensitive.push(pointer);
-      references[pointer] = describeOrigin(pieces);
+      references[pointer] = entry.origin(text, path);
       if (value === undefined) unresolved.push(pointer);
     }
     if (pieces.some((piece) => piece.origin === 'file' || isStored(piece))) {

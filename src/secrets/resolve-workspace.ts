@@ -30,9 +30,15 @@ export async function resolveWorkspace(
       'token',
     ]);
   }
+  if (namesLookup(connection.amg?.region)) {
+    item.fail('misplaced-reference', 'amg.region cannot come from a file or a store. Use a variable.', [
+      'amg',
+      'region',
+    ]);
+  }
   const amg = connection.amg && {
     workspaceId: item.text('amg', 'workspaceId') ?? '',
-    region: item.text('amg', 'region'),
+    region: item.text('amg', 'region') || undefined,
     serviceAccount: item.text('amg', 'serviceAccount') ?? '',
   };
   const values = {
@@ -47,13 +53,17 @@ export async function resolveWorkspace(
 
 /** The region of a workspace's secrets, which is needed before its token can be read. */
 export function regionOf({ amg }: WorkspaceValues, scope: Scope): string | undefined {
+  if (!amg?.region || namesLookup(amg.region)) return undefined;
   try {
     return (
-      amg?.region &&
-      valueOf(new Expander({ ...scope, mode: 'offline' }).expand(amg.region, { file: '', isSecret: false }))
+      valueOf(new Expander({ ...scope, mode: 'full' }).expand(amg.region, { file: '', isSecret: false })) || undefined
     );
   } catch {
     // resolveWorkspace reports it.
     return undefined;
   }
+}
+
+function namesLookup(text = ''): boolean {
+  return /\$__(?!env\{)\w+\{/.test(text);
 }

@@ -33,15 +33,19 @@ function resolveEntry(entry: ItemExpansion<EntryValues>, options: ResolveOptions
   const { item } = entry;
   const resolved = resolveSettings(entry, options.redactor, options.expectedKind);
   const { secrets, references } = resolveSecrets(entry, { ...options, skipSecrets: options.scope.mode !== 'full' });
-  const { correlations, ignore = [], checks = [] } = item.values;
+  const { ignore = [], checks = [] } = item.values;
+  const correlations = item.values.correlations?.map((json, index) =>
+    readCorrelation(entry.object(json, 'correlations', index)),
+  );
   return {
     ...resolved,
+    sensitive: [...resolved.sensitive, ...entry.shownSecrets.filter((pointer) => pointer.startsWith('/correlations/'))],
     uid: entry.text('uid') || undefined,
     orgId: entry.orgId(),
     isDefault: entry.boolean('isDefault'),
     secrets,
     references: { ...resolved.references, ...references },
-    correlations: correlations?.map((json, index) => readCorrelation(entry.object(json, 'correlations', index))),
+    correlations,
     ignore: ignore.map(parseIgnorePath),
     protect: entry.boolean('protect') ?? false,
     checks: checks.map((check, index): Check =>

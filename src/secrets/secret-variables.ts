@@ -1,6 +1,6 @@
 import type { Config, SourceFile } from '../model/declared.js';
 import { type JsonObject, mapLeaves, type Path } from '../model/json.js';
-import { isSecretLookingField, maskEmbeddedSecrets } from '../model/masking.js';
+import { isSecretLookingField, isSecretLookingKey, maskEmbeddedSecrets } from '../model/masking.js';
 import { FINGERPRINT_KEY_VARIABLE } from './fingerprint.js';
 import { type Part, parseTemplate, variableNames } from './template.js';
 
@@ -20,6 +20,8 @@ const CREDENTIAL_VARIABLES = [
   'CI_JOB_TOKEN',
 ];
 
+const MASKABLE_FIELDS: readonly unknown[] = ['url', 'user', 'database', 'basicAuthUser', 'jsonData'];
+
 export function findCredentialVariables(config: Config | undefined): Set<string> {
   const tokens = Object.values(config?.values.workspaces ?? {}).map(({ token }) => token ?? '');
   return new Set([...CREDENTIAL_VARIABLES, ...tokens.flatMap((token) => variableNames(partsOf(token)))]);
@@ -31,9 +33,11 @@ export function findSecretVariables(files: Iterable<SourceFile>): Set<string> {
   for (const { entries } of files) {
     for (const { values } of entries) {
       mapLeaves(values, (leaf, path) => {
-        if (typeof leaf === 'string' && leaf.includes('$')) {
-          for (const name of variableNames(secretParts(partsOf(leaf), values, path))) names.add(name);
-        }
+        if (typeof leaf !== 'string' || !leaf.includes('$')) return null;
+        const parts = partsOf(leaf);
+        // Once ${DB_PASSWORD} has moved out of secureJsonData, only its name says what it is.
+        const byName = MASKABLE_FIELDS.includes(path[0]) ? variableNames(parts).filter(isSecretLookingKey) : [];
+        for (const name of [...variableNames(secretParts(parts, values, path)), ...byName]) names.add(name);
         return null;
       });
     }

@@ -20,7 +20,7 @@ export type Part = { kind: 'text'; text: string } | Variable | Lookup;
 const LOOKUP_SOURCES = ['file', 'secretsmanager', 'ssm', 'vault'] as const;
 const MAX_NESTING = 8;
 
-const OPENING = /\$(?:\$|\{(?!__|\d)|__(\w+)\{|(?!__)([A-Za-z_]\w*))|\}/g;
+const OPENING = /\$(?:\$|\{(?!__|\d)|__(\w+)\{|(?!__)([A-Za-z_]\w*))|[{}]/g;
 const BRACED_NAME = /\s*([A-Za-z_][\w.-]*)\s*(\}|:-)/y;
 
 /** Splits a value into text and references. Grafana's own macros, `$1` and a lone `$` are text. */
@@ -46,6 +46,8 @@ class TemplateParser {
     if (depth > MAX_NESTING) throw malformed('References are nested too deeply.');
     const parts: Part[] = [];
     let text = '';
+    // A default may hold braces of its own, as a macro or JSON does.
+    let openBraces = 0;
     const endText = () => {
       if (text !== '') parts.push({ kind: 'text', text });
       text = '';
@@ -53,7 +55,8 @@ class TemplateParser {
     for (let match = this.#next(OPENING); match; match = this.#next(OPENING)) {
       text += this.#text.slice(this.#at, match.index);
       this.#at = match.index + match[0].length;
-      if (match[0] === '$$' || (match[0] === '}' && depth === 0)) {
+      if (match[0] === '$$' || match[0] === '{' || (match[0] === '}' && (depth === 0 || openBraces > 0))) {
+        if (match[0] !== '$$') openBraces += match[0] === '{' ? 1 : -1;
         text += match[0].charAt(0);
         continue;
       }

@@ -1,15 +1,17 @@
 import { GrafsyncError } from '../../model/errors.js';
-import { type JsonObject, valueAt } from '../../model/json.js';
+import { parseJson, type Path, textAt, valueAt } from '../../model/json.js';
 import { Secret } from '../../model/secret.js';
 
-/** One field of a stored JSON object. Numbers and objects come as their JSON text. */
-export function secretField(fields: JsonObject, key: string): Secret {
-  const value = valueAt(fields, key);
+const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
+
+/** One field of the object at `base` in a stored JSON text. Numbers, booleans and objects come as their JSON text. */
+export function secretField(json: Secret, base: Path, key: string): Secret {
+  const value = valueAt(parseJson(json.reveal()), ...base, key);
   if (value === undefined || value === null) {
     throw new GrafsyncError('secret-not-found', `the secret has no key "${key}". Check the key's spelling.`);
   }
-  if (typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER) {
-    throw new GrafsyncError('store-failed', `"${key}" is a number too long to read exactly. Store it as a string.`);
-  }
-  return new Secret(typeof value === 'string' ? value : JSON.stringify(value));
+  if (typeof value !== 'number') return new Secret(typeof value === 'string' ? value : JSON.stringify(value));
+  // Parsing would round a long number and drop the last digit of 1.10.
+  const quoted = json.reveal().replace(STRING_OR_NUMBER, (token) => (token.startsWith('"') ? token : `"${token}"`));
+  return new Secret(textAt(parseJson(quoted), ...base, key));
 }

@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { GetParametersCommand, SSMClient } from '@aws-sdk/client-ssm';
-import { awsErrorName } from '../../model/aws-errors.js';
+import { awsErrorName, requireAwsIdentity } from '../../model/aws-errors.js';
 import { GrafsyncError } from '../../model/errors.js';
 import { remembered } from '../../model/memo.js';
 import { Secret } from '../../model/secret.js';
@@ -18,7 +18,7 @@ interface Batch {
 
 export class ParameterStore implements Store {
   readonly #access: StoreAccess;
-  readonly #clients = new Map<string | undefined, SSMClient>();
+  readonly #clients = new Map<string | undefined, Promise<SSMClient>>();
   readonly #openBatches = new Map<string | undefined, Batch>();
   readonly #batchByParameter = new Map<string, Batch>();
 
@@ -29,7 +29,7 @@ export class ParameterStore implements Store {
   async read({ argument: name, region: fallbackRegion }: StoreReference): Promise<StoredSecret> {
     const region = regionOf(name, fallbackRegion);
     const batch = remembered(this.#batchByParameter, `${region} ${name}`, () => this.#enqueue(name, region));
-    const result = (await batch.results).get(name) ?? notFoundIn(await this.#client(region).config.region());
+    const result = (await batch.results).get(name) ?? notFoundIn(await (await this.#client(region)).config.region());
     if (result instanceof GrafsyncError) throw result;
     return result;
   }
@@ -48,14 +48,17 @@ export class ParameterStore implements Store {
     return batch;
   }
 
-  #client(region: string | undefined): SSMClient {
-    return remembered(this.#clients, region, () => new SSMClient(clientConfig(this.#access, region)));
+  #client(region: string | undefined): Promise<SSMClient> {
+    return remembered(this.#clients, region, () =>
+      requireAwsIdentity(new SSMClient(clientConfig(this.#access, region))),
+    );
   }
 
   async #fetch(names: string[], region: string | undefined): Promise<Results> {
     try {
+      const client = await this.#client(region);
       const command = new GetParametersCommand({ Names: names, WithDecryption: true });
-      const reply = await this.#access.limit(() => this.#client(region).send(command));
+      const reply = await this.#access.limit(() => client.send(command));
       const results: Results = new Map();
       for (const { Name, ARN, Selector = '', Value = '', Version, LastModifiedDate } of reply.Parameters ?? []) {
         const version = Version === undefined ? undefined : `${Version} ${LastModifiedDate?.getTime()}`;

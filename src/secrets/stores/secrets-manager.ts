@@ -1,10 +1,11 @@
 import { isUtf8 } from 'node:buffer';
 import { GetSecretValueCommand, SecretsManagerClient } from '@aws-sdk/client-secrets-manager';
-import { awsErrorName } from '../../model/aws-errors.js';
+import { awsErrorName, requireAwsIdentity } from '../../model/aws-errors.js';
 import { GrafsyncError } from '../../model/errors.js';
 import { isJsonObject, parseJson } from '../../model/json.js';
 import { remembered } from '../../model/memo.js';
 import { Secret } from '../../model/secret.js';
+import { parseSecretId } from './arguments.js';
 import { clientConfig, notFoundIn, regionOf, storeFailure } from './aws.js';
 import { secretField } from './json-field.js';
 import type { Store, StoreAccess, StoredSecret, StoreReference } from './types.js';
@@ -12,7 +13,7 @@ import type { Store, StoreAccess, StoredSecret, StoreReference } from './types.j
 /** One GetSecretValue per secret: the batch call would need a further permission. */
 export class SecretsManager implements Store {
   readonly #access: StoreAccess;
-  readonly #clients = new Map<string | undefined, SecretsManagerClient>();
+  readonly #clients = new Map<string | undefined, Promise<SecretsManagerClient>>();
   readonly #secrets = new Map<string, Promise<StoredSecret>>();
 
   constructor(access: StoreAccess) {
@@ -20,23 +21,20 @@ export class SecretsManager implements Store {
   }
 
   async read({ argument, region: fallbackRegion }: StoreReference): Promise<StoredSecret> {
-    const [id = '', ...keyParts] = argument.split('#');
+    const { id, key } = parseSecretId(argument);
     const region = regionOf(id, fallbackRegion);
     const secret = await remembered(this.#secrets, `${region} ${id}`, () => this.#fetch(id, region));
-    if (keyParts.length === 0) return secret;
+    if (key === undefined) return secret;
 
-    const fields = parseJson(secret.value.reveal());
-    if (!isJsonObject(fields)) {
+    if (!isJsonObject(parseJson(secret.value.reveal()))) {
       throw new GrafsyncError('store-failed', 'the secret is not a JSON object. Drop the "#key" to use all of it.');
     }
-    return { value: secretField(fields, keyParts.join('#')), version: secret.version };
+    return { value: secretField(secret.value, [], key), version: secret.version };
   }
 
   async #fetch(id: string, region: string | undefined): Promise<StoredSecret> {
-    const client = remembered(
-      this.#clients,
-      region,
-      () => new SecretsManagerClient(clientConfig(this.#access, region)),
+    const client = await remembered(this.#clients, region, () =>
+      requireAwsIdentity(new SecretsManagerClient(clientConfig(this.#access, region))),
     );
     try {
       const reply = await this.#access.limit(() => client.send(new GetSecretValueCommand({ SecretId: id })));

@@ -1,9 +1,11 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Environment } from '../../model/declared.js';
 import { describeFileProblem, GrafsyncError } from '../../model/errors.js';
 import { type HttpConnection, isHeaderValue } from '../../model/http.js';
 import { type Json, parseJson } from '../../model/json.js';
+import { Secret } from '../../model/secret.js';
 import type { StoreAccess } from './types.js';
 
 const ATTEMPTS = 4;
@@ -12,6 +14,7 @@ const RETRY_DELAY_MS = 150;
 export interface VaultReply {
   status: 200 | 403 | 404;
   json: Json | undefined;
+  body: Secret;
 }
 
 interface Session {
@@ -42,7 +45,8 @@ export class VaultApi {
         });
       if (reply) {
         const { status, body } = reply;
-        if (status === 200 || status === 403 || status === 404) return { status, json: parseJson(body) };
+        if (status === 200 || status === 403 || status === 404)
+          return { status, json: parseJson(body), body: new Secret(body) };
         if (last || !(status === 412 || status === 429 || status >= 500)) throw failure(describeStatus(status));
       }
       await sleep(RETRY_DELAY_MS * 2 ** attempt * Math.random());
@@ -51,7 +55,10 @@ export class VaultApi {
 
   async #open(): Promise<Session> {
     const { env, openHttp } = this.#access;
-    const setting = (name: string) => (env[`VAULT_${name}`] || env[`BAO_${name}`])?.trim();
+    const setting = (name: string) =>
+      prefixesOf(env)
+        .map((prefix) => env[prefix + name]?.trim())
+        .find(Boolean);
     const url = setting('ADDR');
     if (!url) throw failure('VAULT_ADDR is not set.');
     const token = setting('TOKEN') ?? (await readLoginToken(env.HOME));
@@ -74,6 +81,12 @@ export class VaultApi {
       : undefined;
     return { http: await openHttp({ url, caPem }), headers };
   }
+}
+
+/** With two servers in the environment, the token of one must not go to the other. */
+function prefixesOf({ VAULT_ADDR, BAO_ADDR }: Environment): string[] {
+  if (!VAULT_ADDR?.trim()) return ['BAO_', 'VAULT_'];
+  return BAO_ADDR && BAO_ADDR !== VAULT_ADDR ? ['VAULT_'] : ['VAULT_', 'BAO_'];
 }
 
 /** Where `vault login` leaves its token. */

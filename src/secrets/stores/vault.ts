@@ -1,6 +1,8 @@
 import { GrafsyncError } from '../../model/errors.js';
-import { isJsonObject, type JsonObject, numberAt, textAt, valueAt } from '../../model/json.js';
+import { isJsonObject, numberAt, type Path, textAt, valueAt } from '../../model/json.js';
 import { remembered } from '../../model/memo.js';
+import type { Secret } from '../../model/secret.js';
+import { parseVaultPath } from './arguments.js';
 import { secretField } from './json-field.js';
 import type { Store, StoreAccess, StoredSecret, StoreReference } from './types.js';
 import { VaultApi, type VaultReply } from './vault-api.js';
@@ -12,7 +14,9 @@ interface Mount {
 }
 
 interface VaultSecret {
-  fields: JsonObject;
+  body: Secret;
+  /** Where the secret's fields stand in the body. */
+  fieldsAt: Path;
   version?: string | undefined;
 }
 
@@ -27,19 +31,17 @@ export class Vault implements Store {
   }
 
   async read({ argument }: StoreReference): Promise<StoredSecret> {
-    const [, path, field] = /^kv:\/?([^/]+\/.+):([^:]+)$/.exec(argument) ?? [];
-    if (!path || !field || path.split('/').some((segment) => /^\.{0,2}$/.test(segment))) {
-      throw new GrafsyncError('bad-reference', 'a Vault reference is written $__vault{kv:mount/path:field}.');
-    }
-    const { fields, version } = await remembered(this.#secrets, path, () => this.#fetch(path));
-    return { value: secretField(fields, field), version };
+    const { path, field } = parseVaultPath(argument);
+    const { body, fieldsAt, version } = await remembered(this.#secrets, path, () => this.#fetch(path));
+    return { value: secretField(body, fieldsAt, field), version };
   }
 
   async #fetch(path: string): Promise<VaultSecret> {
     const firstSegment = path.slice(0, path.indexOf('/') + 1);
+    const askedBefore = this.#mounts.has(firstSegment);
     const known = await remembered(this.#mounts, firstSegment, () => this.#findMount(path));
-    // A mount may hold slashes, so two paths that start alike can lie in different mounts.
-    const mount = !known || path.startsWith(known.path) ? known : await this.#findMount(path);
+    // A mount may hold slashes, so what was found, or denied, for a path that starts alike may not hold for this one.
+    const mount = !askedBefore || (known && path.startsWith(known.path)) ? known : await this.#findMount(path);
     const candidates = mount ? [mount] : [true, false].map((versioned) => ({ path: firstSegment, versioned }));
 
     const replies: VaultReply[] = [];
@@ -69,13 +71,12 @@ export class Vault implements Store {
   }
 }
 
-function decode({ json }: VaultReply, versioned: boolean): VaultSecret {
-  const data = valueAt(json, 'data');
-  const fields = versioned ? valueAt(data, 'data') : data;
-  if (!isJsonObject(fields)) {
+function decode({ json, body }: VaultReply, versioned: boolean): VaultSecret {
+  const fieldsAt = versioned ? ['data', 'data'] : ['data'];
+  if (!isJsonObject(valueAt(json, ...fieldsAt))) {
     throw new GrafsyncError('store-failed', "the reply was not Vault's JSON. Check VAULT_ADDR and any proxy.");
   }
-  const version = versioned ? numberAt(data, 'metadata', 'version') : undefined;
-  if (version === undefined) return { fields };
-  return { fields, version: `${version} ${textAt(data, 'metadata', 'created_time')}` };
+  const version = versioned ? numberAt(json, 'data', 'metadata', 'version') : undefined;
+  if (version === undefined) return { body, fieldsAt };
+  return { body, fieldsAt, version: `${version} ${textAt(json, 'data', 'metadata', 'created_time')}` };
 }
