@@ -1,0 +1,81 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { maskEmbeddedSecrets, maskSource, replaceEmbeddedSecrets } from '../../src/model/masking.js';
+import { Redactor } from '../../src/model/redactor.js';
+import { MASK } from '../../src/model/secret.js';
+import { ENCODINGS } from './canaries.js';
+
+function knowing(...secrets: string[]) {
+  const redactor = new Redactor();
+  for (const secret of secrets) redactor.add(secret);
+  return redactor;
+}
+
+describe('secrets inside a value', () => {
+  it.each([
+    'https://me:«p@ss/w:rd»@host:9090/path',
+    'https://me@corp.example:«pw»@host',
+    'me:«pw»@tcp(db:3306)/orders',
+    'https://host/?a=1&api_key=«k»&b=2#top',
+    'https://host/?next=https://other/?token=«t»',
+    'https://blob.example/c?sv=1&sig=«abc%3D»',
+    'token=«t»&a=b',
+    'Password=«a#b&c»;Server=db',
+    'Server=db; Pwd={«a;b c»}; User=me',
+    `host=db password='«a b»' secret="«c d»" sslmode=require`,
+    'https://host:9090/users/me@example.com',
+    'https://host/?tokenUri=x&password=',
+    String.raw`token=(\w+)`,
+    '{job="a", token=""}',
+  ])('masks what is marked in %s', (marked) => {
+    const text = marked.replace(/[«»]/g, '');
+    expect(replaceEmbeddedSecrets(text, (secret) => `«${secret}»`)).toBe(marked);
+    expect(maskEmbeddedSecrets(text)).toBe(marked.replace(/«.*?»/g, MASK));
+  });
+
+  it('masks a setting by its key, its parent or the name beside it', () => {
+    const open = { tokenUri: 'a', oauthPassThru: true, keepCookies: ['a'] };
+    const settings = (value: string) => ({
+      jsonData: { ...open, client_secret: value, password: { value }, headers: [{ name: 'Cookie', value }] },
+    });
+    expect(maskSource(settings('a'))).toEqual(settings(MASK));
+  });
+});
+
+describe('the redactor', () => {
+  it('leaves no ten characters of a secret in an echo, however it is encoded and cut', () => {
+    const secrets = fc.string({
+      unit: fc.constantFrom(...Array.from('abcXYZ019"\\&<é/+=%')),
+      minLength: 16,
+      maxLength: 60,
+    });
+    fc.assert(
+      fc.property(
+        secrets,
+        fc.constantFrom(...Object.values(ENCODINGS)),
+        fc.nat(8),
+        fc.nat(8),
+        (secret, encode, head, tail) => {
+          const encoded = encode(secret);
+          const left = knowing(secret).scrubForeign(encoded.slice(head, encoded.length - tail));
+          expect(Math.max(...left.split(MASK).map(({ length }) => length))).toBeLessThan(10);
+        },
+      ),
+      { seed: 1, numRuns: 500 },
+    );
+  });
+
+  it("masks a short secret in a server's words, but not where that would give it away", () => {
+    const redactor = knowing('postgres', 'ab');
+    expect(redactor.quote('bad password postgres, ab, about')).toBe(`bad password ${MASK}, ${MASK}, about`);
+    expect(redactor.scrub('grafana-postgresql-datasource')).toBe('grafana-postgresql-datasource');
+  });
+
+  it('masks a secret that is echoed trimmed or decoded', () => {
+    expect(knowing('hunter2\n', 'p%40ss').quote('"hunter2" and "p@ss"')).toBe(`"${MASK}" and "${MASK}"`);
+  });
+
+  it('leaves ordinary words of a longer secret readable', () => {
+    expect(knowing('password123').quote('password authentication failed')).toBe('password authentication failed');
+  });
+});
