@@ -24,7 +24,7 @@ const PARAMETER_NAME = /(?<=^|[?&;\s])([\w.-]{1,64})=/g;
 const QUERY_VALUE = /()([^&;#\s]+)/y;
 // In a connection string a value may be quoted, or hold `#` and `&`. `token=(\w+)` is a pattern, and no secret.
 const SETTING_VALUE =
-  /(")([^"]+)(?=")|(')([^']+)(?=')|(\{)([^}]+)(?=\})|()(?!\([\\[.?]|""|'')((?:(?!&[\w.-]{1,64}=)[^;\s])+)/y;
+  /(")([^"]+)(?=")|(')([^']+)(?=')|(\{)([^{}]+)(?=\})|()(?!\([\\[.?]|""|'')((?:(?!&[\w.-]{1,64}=)[^;\s])+)/y;
 
 /** Replaces the passwords in URLs, and the secret-looking parameters of URLs and connection strings. */
 export function replaceEmbeddedSecrets(text: string, replace: (secret: string) => string): string {

@@ -114,7 +114,10 @@ describe('the token', () => {
   it('is minted again when it expires, once for all requests', async () => {
     const { repo, amg, sandbox, org } = await setUpAmg();
     org.put(source('existing'));
-    sandbox.intercept((request) => void (isWrite(request) && sandbox.expireToken(amg.minted[0].key)));
+    sandbox.intercept((request) => {
+      if (isWrite(request)) sandbox.expireToken(amg.minted[0].key);
+      return undefined;
+    });
 
     expect((await repo.run(`apply --yes ${FLAGS}`)).code).toBe(0);
     expect(amg.minted).toHaveLength(2);
@@ -124,7 +127,10 @@ describe('the token', () => {
 
   it('is not minted a third time', async () => {
     const { repo, amg, sandbox } = await setUpAmg();
-    sandbox.intercept(() => void amg.tokens.forEach(({ key }) => sandbox.expireToken(key)));
+    sandbox.intercept(() => {
+      for (const { key } of amg.tokens) sandbox.expireToken(key);
+      return undefined;
+    });
 
     expect(await repo.json(`plan ${FLAGS}`)).toMatchObject({ code: 1, codes: ['unauthorized'] });
     expect(amg.minted).toHaveLength(2);

@@ -5,7 +5,7 @@ interface StoredSecret {
   name: string;
   region: string;
   arn: string;
-  value: string | Buffer;
+  value: string | Uint8Array;
   versionId: string;
   createdAt: number;
 }
@@ -20,7 +20,7 @@ export class FakeSecretsManager {
   }
 
   /** Stores a new version and returns the ARN. An object is stored as JSON. */
-  put(name: string, content: string | Buffer | object, region = REGION) {
+  put(name: string, content: string | object, region = REGION) {
     const arn = `arn:aws:secretsmanager:${region}:${ACCOUNT}:secret:${name}-AbCdEf`;
     const value = typeof content === 'string' || Buffer.isBuffer(content) ? content : JSON.stringify(content);
     this.#secrets.push({ name, region, arn, value, versionId: randomUUID(), createdAt: Date.now() / 1000 });
@@ -36,7 +36,8 @@ export class FakeSecretsManager {
     );
     if (!found) return awsError(400, 'ResourceNotFoundException');
     const { arn, name, value, versionId, createdAt } = found;
-    const content = typeof value === 'string' ? { SecretString: value } : { SecretBinary: value.toString('base64') };
+    const content =
+      typeof value === 'string' ? { SecretString: value } : { SecretBinary: Buffer.from(value).toString('base64') };
     return {
       body: {
         ARN: arn,
