@@ -1,9 +1,12 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
     testTimeout: 120_000,
+    // Most tests wait on a child process, so even two cores can keep several busy.
+    maxWorkers: Math.max(3, availableParallelism() - 1),
     hookTimeout: 60_000,
     // The AWS SDK must never find real credentials or a real endpoint from a test.
     env: {

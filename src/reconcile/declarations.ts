@@ -30,7 +30,9 @@ export class Declarations {
   constructor(fleet: Fleet, paths: readonly string[] = []) {
     this.#loading = loadAll(fleet, paths).then((byWorkspace) => {
       const files = new Set([...byWorkspace.values()].flatMap((loaded) => loaded.files));
-      return { byWorkspace, files, secretVariables: findSecretVariables(files) };
+      const secretVariables = findSecretVariables(files);
+      fleet.services.redactVariables(secretVariables);
+      return { byWorkspace, files, secretVariables };
     });
   }
 
@@ -46,15 +48,10 @@ export class Declarations {
   ): Promise<DesiredState> {
     const { byWorkspace, secretVariables } = await this.#loading;
     const { files = [], diagnostics: loadFindings = [] } = byWorkspace.get(workspace) ?? {};
-    const {
-      redactor,
-      options: { env },
-    } = workspace.services;
-    for (const name of secretVariables) redactor.add(env[name] ?? '');
 
     const { desired, diagnostics } = await resolveFiles(options.narrow ? files.map(options.narrow) : files, {
       scope: workspace.scope(mode, secretVariables),
-      redactor,
+      redactor: workspace.services.redactor,
       fingerprintKey: options.fingerprintKey,
       expectedKind,
     });

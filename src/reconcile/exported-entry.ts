@@ -47,7 +47,7 @@ export function toEntry(source: DataSource, correlations: readonly Correlation[]
   });
 
   const links = { correlations: correlations.map(comparableCorrelation) };
-  const skippedCorrelations = !isSame(links, maskSource(links));
+  const skippedCorrelations = !isSame(links, maskSource(links, marker?.masked));
   const hasKnownAccess = source.access === 'proxy' || source.access === 'direct';
   const entry = {
     ...written,

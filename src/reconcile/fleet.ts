@@ -11,7 +11,19 @@ import { Workspace } from './workspace.js';
 const PARALLEL_WORKSPACES = 20;
 
 /** The keys under which results hold text from files or servers. */
-const DATA_KEYS = ['uid', 'name', 'type', 'url', 'title', 'message', 'value', 'before', 'dataSource'];
+const DATA_KEYS = [
+  'uid',
+  'name',
+  'type',
+  'url',
+  'title',
+  'message',
+  'value',
+  'before',
+  'dataSource',
+  'values',
+  'labels',
+];
 
 /** The workspaces that one command works on. */
 export class Fleet {

@@ -50,7 +50,9 @@ export async function savePlan(
 
 /** So that a later step cannot apply an older plan in the belief that it is the one just made. Other files stay. */
 export async function discardSavedPlan(file: string, cwd: string | undefined): Promise<void> {
-  await readSavedPlan(file, cwd).then(() => rm(resolve(cwd ?? '.', file))).catch(() => undefined);
+  await readSavedPlan(file, cwd)
+    .then(() => rm(resolve(cwd ?? '.', file)))
+    .catch(() => undefined);
 }
 
 export async function readSavedPlan(file: string, cwd: string | undefined): Promise<SavedPlan> {

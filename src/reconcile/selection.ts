@@ -81,7 +81,7 @@ export function findAddress(
       `The workspace "${spec.name}" has its own url in grafsync.yaml, and its credential goes nowhere else. Drop --url.`,
     );
   }
-  // An AMG token must not follow a GRAFANA_URL that was set for another server.
+  // An `amg` workspace of grafsync.yaml says where it is, whatever GRAFANA_URL was set for.
   const envUrl = env.GRAFANA_URL || undefined;
   const url = options.url ?? values.url ?? (spec.isOnly && !values.amg ? envUrl : undefined);
 

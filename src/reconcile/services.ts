@@ -38,7 +38,13 @@ export class Services {
     const access = { env, openHttp: this.openHttp, awsRequestHandler: this.awsRequestHandler };
     this.#lookups = new Lookups(access, this.tuning.concurrency, this.signal);
     this.#credentialVariables = findCredentialVariables(config);
-    for (const name of this.#credentialVariables) this.redactor.add(env[name] ?? '');
+    this.redactVariables(this.#credentialVariables);
+  }
+
+  /** Whether or not this run uses their values, a server may repeat them. */
+  redactVariables(names: Iterable<string>): void {
+    const { env } = this.options;
+    for (const name of names) if (Object.hasOwn(env, name)) this.redactor.add(env[name] ?? '');
   }
 
   readonly openHttp: OpenHttp = async (server) => {

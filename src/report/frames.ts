@@ -56,7 +56,10 @@ function plot(exact: readonly number[]): string {
   const low = Math.min(...values);
   const range = Math.max(...values) - low;
   const format = (share: number) => String(Number((low + share * range).toPrecision(4))).padStart(AXIS_WIDTH - 4);
-  return asciichart.plot(values.map((value) => (value - low) / range || 0), { height: CHART_HEIGHT, format });
+  return asciichart.plot(
+    values.map((value) => (value - low) / range || 0),
+    { height: CHART_HEIGHT, format },
+  );
 }
 
 /** The mean of each stretch, when there are more points than columns. */

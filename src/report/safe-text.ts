@@ -37,7 +37,7 @@ const ZERO_WIDTH_SPACE = '&#8203;';
 /** Entities work in Markdown and in HTML alike. GitHub finds mentions and links after decoding, so those are split. */
 export function markdownText(text: string): string {
   return safeLine(text).replace(
-    /[&<>[\]*`~|\\$!]|(?<![a-z\d])_|_(?![a-z\d])|^[-+=]|(@|#|:(?=[a-z/+_-]|\d+[a-z_]*:)|(?<=www)\.|(?<=\bGH)-)/gi,
+    /[&<>[\]*`~|\\$!]|(?<![a-z\d])_|_(?![a-z\d])|^[-+=]|(@|#|:(?=[a-z/+_-])|(?<=www)\.|(?<=\bGH)-)/gi,
     (character, startsLink?: string) => `&#${character.charCodeAt(0)};${startsLink ? ZERO_WIDTH_SPACE : ''}`,
   );
 }

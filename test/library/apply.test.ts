@@ -6,12 +6,23 @@ it('tells its progress as events, and writes only after a yes', async () => {
   const { repo, org } = await setUp();
   repo.declare([source('a')]);
   const options = { cwd: repo.dir, env: repo.env };
-  expect((await apply({ ...options, confirm: async () => false })).diagnostics).toMatchObject([{ code: 'not-confirmed' }]);
+  expect((await apply({ ...options, confirm: async () => false })).diagnostics).toMatchObject([
+    { code: 'not-confirmed' },
+  ]);
   expect(org.all()).toEqual([]);
 
   const events: RunEvent[] = [];
   await apply({ ...options, confirm: async () => true, onEvent: (event) => events.push(event) });
-  expect(events.at(-1)).toEqual({ workspace: 'default', type: 'write', action: 'create', uid: 'a', name: 'A', outcome: 'applied', done: 1, total: 1 });
+  expect(events.at(-1)).toEqual({
+    workspace: 'default',
+    type: 'write',
+    action: 'create',
+    uid: 'a',
+    name: 'A',
+    outcome: 'applied',
+    done: 1,
+    total: 1,
+  });
   await repo.expectNoChanges();
 });
 

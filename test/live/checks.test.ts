@@ -11,20 +11,39 @@ describe('check', () => {
   it('runs health, queries and proxy paths past the cache, without secrets or other variables', async () => {
     const { repo, sandbox } = await setUp();
     const [up, down] = [await openBackend(), await openBackend({ status: 503 })];
-    const web = source('web', { type: 'loki', url: '$URL', secureJsonData: { password: '$PASSWORD' }, checks: [{ proxy: '/ready' }] });
+    const web = source('web', {
+      type: 'loki',
+      url: '$URL',
+      secureJsonData: { password: '$PASSWORD' },
+      checks: [{ proxy: '/ready' }],
+    });
     repo.declare([testData('data', { checks: [csv(2)] }), web, source('am', { type: 'alertmanager' })]);
     await repo.expectConverges('', { URL: up.url, PASSWORD: 'p' });
     const good = await repo.json('check');
     expect(good.code).toBe(0);
-    expect(verdicts(good.report.workspaces[0].checks)).toEqual(['am health not-checked', 'data health passed', 'data checks[0] passed', 'web health passed', 'web checks[0] passed']);
+    expect(verdicts(good.report.workspaces[0].checks)).toEqual([
+      'am health not-checked',
+      'data health passed',
+      'data checks[0] passed',
+      'web health passed',
+      'web checks[0] passed',
+    ]);
 
     await repo.expectConverges('', { URL: down.url, PASSWORD: 'p' });
     repo.declare([testData('data', { checks: [csv(3)] }), web, source('absent')]);
     sandbox.requests.length = 0;
     const bad = await repo.json('check');
     expect(bad.code).toBe(1);
-    expect(verdicts(bad.report.workspaces[0].checks)).toEqual(['absent health failed', 'data health passed', 'data checks[0] failed', 'web health failed', 'web checks[0] failed']);
-    expect(bad.stderr).toContain('datasources/main.yaml:7:9: error: "DATA" failed checks[0]: The query gave 2 rows, fewer than minRows (3).');
+    expect(verdicts(bad.report.workspaces[0].checks)).toEqual([
+      'absent health failed',
+      'data health passed',
+      'data checks[0] failed',
+      'web health failed',
+      'web checks[0] failed',
+    ]);
+    expect(bad.stderr).toContain(
+      'datasources/main.yaml:7:9: error: "DATA" failed checks[0]: The query gave 2 rows, fewer than minRows (3).',
+    );
     expect(sandbox.requests.filter(isWrite)).toEqual([]);
   });
 
@@ -32,15 +51,24 @@ describe('check', () => {
     const backend = await openBackend();
     for (const server of [{ grafanaVersion: '9.4' as const }, { grafanaVersion: '10.4' as const, amg: true }]) {
       const { repo, sandbox } = await setUp(server);
-      if (server.amg) sandbox.intercept(({ path }) => (path.endsWith('/health') ? { kind: 'reply', status: 400, body: 'Bad Request: Not allowed.' } : undefined));
+      if (server.amg)
+        sandbox.intercept(({ path }) =>
+          path.endsWith('/health') ? { kind: 'reply', status: 400, body: 'Bad Request: Not allowed.' } : undefined,
+        );
       repo.declare([source('a', { url: backend.url, checks: [{ proxy: '/' }] })]);
-      expect(verdicts((await repo.expectConverges('--verify')).report.workspaces[0].checks)).toEqual(['a health not-checked', 'a checks[0] passed']);
+      expect(verdicts((await repo.expectConverges('--verify')).report.workspaces[0].checks)).toEqual([
+        'a health not-checked',
+        'a checks[0] passed',
+      ]);
     }
   });
 
   it('under --verify covers all that apply wrote, a refresh included, and all that drift sees', async () => {
     const { repo } = await setUp({}, { PASSWORD: 'p' });
-    const entries = [testData('quiet'), testData('resent', { secureJsonData: { password: '$PASSWORD' }, checks: [csv(9)] })];
+    const entries = [
+      testData('quiet'),
+      testData('resent', { secureJsonData: { password: '$PASSWORD' }, checks: [csv(9)] }),
+    ];
     repo.declare(entries);
     await repo.expectConverges();
     const applied = await repo.json('apply --yes --verify');
@@ -55,7 +83,9 @@ describe('preflight', () => {
   it('writes nothing real when one trial fails, never takes the default, and cleans up', async () => {
     const { repo, org, sandbox } = await setUp();
     const before = [org.put(source('real', { isDefault: true }))];
-    repo.declare([testData('good', { isDefault: true }), testData('bad', { checks: [csv(9)] })], { deleteDatasources: [{ uid: 'real' }] });
+    repo.declare([testData('good', { isDefault: true }), testData('bad', { checks: [csv(9)] })], {
+      deleteDatasources: [{ uid: 'real' }],
+    });
     const { code, codes, changes } = await repo.json('apply --yes --preflight');
     expect({ code, codes }).toEqual({ code: 1, codes: ['preflight-failed'] });
     expect(changes.map(({ outcome }) => outcome)).toEqual(Array(3).fill('not-attempted'));
@@ -70,7 +100,10 @@ describe('preflight', () => {
   it('does not try what relies on undeclared secrets or a minted external id', async () => {
     const { repo, org } = await setUp({ grafanaVersion: '13' });
     org.put(source('ui', { secureJsonData: { password: 'typed in the UI' } }));
-    repo.declare([source('ui'), { name: 'CW', uid: 'cw', type: 'cloudwatch', jsonData: { authType: 'grafana_assume_role' } }]);
+    repo.declare([
+      source('ui'),
+      { name: 'CW', uid: 'cw', type: 'cloudwatch', jsonData: { authType: 'grafana_assume_role' } },
+    ]);
     expect((await repo.expectConverges('--preflight')).report.workspaces[0].preflight).toMatchObject([
       { uid: 'cw', status: 'not-checked', message: expect.stringMatching(/^Not tried.*external id/) },
       { uid: 'ui', status: 'not-checked', message: expect.stringMatching(/^Not tried.*password/) },
@@ -83,15 +116,24 @@ describe('preflight', () => {
     repo.declare([testData('a')]);
     for (const signal of ['SIGTERM', 'SIGKILL'] as const) {
       const run = repo.start('apply --yes --preflight');
-      const reacted = new Promise((resolve) => run.child.on('exit', resolve).stderr.on('data', (text) => text.includes('Stopping') && resolve(text)));
-      sandbox.intercept(async ({ path }) => void (path.endsWith('/health') && run.child.kill(signal) && (await reacted)));
+      const reacted = new Promise((resolve) =>
+        run.child.on('exit', resolve).stderr.on('data', (text) => text.includes('Stopping') && resolve(text)),
+      );
+      sandbox.intercept(
+        async ({ path }) => void (path.endsWith('/health') && run.child.kill(signal) && (await reacted)),
+      );
       expect((await run.finished).code).not.toBe(0);
       expect(org.all()).toHaveLength(signal === 'SIGKILL' ? 1 : 0);
     }
     sandbox.intercept(undefined);
     const [young] = org.all();
     for (const owner of ['us', 'them']) {
-      const marker = { ...JSON.parse(young.jsonData.grafsync as string), uid: owner, owner, createdAt: Date.now() - 16 * 60_000 };
+      const marker = {
+        ...JSON.parse(young.jsonData.grafsync as string),
+        uid: owner,
+        owner,
+        createdAt: Date.now() - 16 * 60_000,
+      };
       org.put(source(owner, { jsonData: { grafsync: JSON.stringify(marker) } }));
     }
     expect((await repo.expectConverges()).actions).toEqual(['create a']);
@@ -105,14 +147,31 @@ it('on a real Prometheus, a wrong password fails preflight and leaves the live s
   onTestFinished(() => prometheus.stop());
   const { repo, org } = await setUp({}, { PASSWORD: prometheus.password, GRAFSYNC_FINGERPRINT_KEY: FINGERPRINT_KEY });
   const checks = [{ query: { expr: 'up', instant: true }, minRows: 1 }, { proxy: '/api/v1/status/buildinfo' }];
-  repo.declare([source('prom', { url: prometheus.url, basicAuth: true, basicAuthUser: prometheus.user, secureJsonData: { basicAuthPassword: '$PASSWORD' }, checks })]);
+  repo.declare([
+    source('prom', {
+      url: prometheus.url,
+      basicAuth: true,
+      basicAuthUser: prometheus.user,
+      secureJsonData: { basicAuthPassword: '$PASSWORD' },
+      checks,
+    }),
+  ]);
   const applied = await repo.expectConverges('--preflight --verify');
-  expect(verdicts(applied.report.workspaces[0].checks)).toEqual(['prom health passed', 'prom checks[0] passed', 'prom checks[1] passed']);
+  expect(verdicts(applied.report.workspaces[0].checks)).toEqual([
+    'prom health passed',
+    'prom checks[0] passed',
+    'prom checks[1] passed',
+  ]);
 
   const before = org.all();
-  expect(await repo.json('apply --yes --preflight', { PASSWORD: 'wrong' })).toMatchObject({ code: 1, codes: Array(3).fill('preflight-failed') });
+  expect(await repo.json('apply --yes --preflight', { PASSWORD: 'wrong' })).toMatchObject({
+    code: 1,
+    codes: Array(3).fill('preflight-failed'),
+  });
   expect(org.all()).toEqual(before);
   expect((await repo.run('check')).code).toBe(0);
-  expect((await repo.run('query prom --expr vector(7) --from now-10s --interval-ms 5000')).stdout).toMatch(/^Time +Value\n(\S+Z {2}7\n){2,}/m);
+  expect((await repo.run('query prom --expr vector(7) --from now-10s --interval-ms 5000')).stdout).toMatch(
+    /^Time +Value\n(\S+Z {2}7\n){2,}/m,
+  );
   expect(JSON.parse((await repo.run('proxy prom /api/v1/status/buildinfo')).stdout).data.version).toMatch(/^\d+\./);
 });

@@ -6,7 +6,9 @@ it('Markdown has totals first, then deletes and warnings, then a folded diff per
   org.put(source('a', { jsonData: { timeout: 5 } }));
   org.put(source('old', { type: 'loki' }));
   org.addDashboard({ uid: 'd', title: 'Checkout', panels: [{ datasource: 'old' }] });
-  repo.declare([source('a', { access: 'browser', jsonData: { timeout: 9 } })], { deleteDatasources: [{ uid: 'old', allowInUse: true }] });
+  repo.declare([source('a', { access: 'browser', jsonData: { timeout: 9 } })], {
+    deleteDatasources: [{ uid: 'old', allowInUse: true }],
+  });
   expect((await repo.run('plan --format markdown')).stdout).toMatchInlineSnapshot(`
     "## grafsync plan
 
@@ -19,7 +21,7 @@ it('Markdown has totals first, then deletes and warnings, then a folded diff per
 
     ### Warnings
 
-    - <code>unknown-access</code> <code>datasources/main.yaml&#58;&#8203;10:13</code> access is neither proxy nor direct, so it is read as proxy, as Grafana does. Write proxy (Server in the UI) or direct (Browser).
+    - <code>unknown-access</code> <code>datasources/main.yaml:10:13</code> access is neither proxy nor direct, so it is read as proxy, as Grafana does. Write proxy (Server in the UI) or direct (Browser).
 
     ### Changes
 
@@ -43,7 +45,10 @@ it('Markdown has totals first, then deletes and warnings, then a folded diff per
 it('Markdown is cut to fit a comment, keeps the deletes, and counts what is left out', async () => {
   const { repo, org } = await setUp();
   org.put(source('old', { type: 'loki' }));
-  repo.declare(Array.from({ length: 900 }, (_, index) => source(`s${index}`, { access: 'browser', user: '😀'.repeat(index) })), { deleteDatasources: [{ uid: 'old' }] });
+  repo.declare(
+    Array.from({ length: 900 }, (_, index) => source(`s${index}`, { access: 'browser', user: '😀'.repeat(index) })),
+    { deleteDatasources: [{ uid: 'old' }] },
+  );
   const { stdout } = await repo.run('plan --format markdown');
   expect(Buffer.byteLength(stdout)).toBeLessThan(65_536);
   expect(stdout).toContain('**delete** OLD');
@@ -52,7 +57,8 @@ it('Markdown is cut to fit a comment, keeps the deletes, and counts what is left
   expect(stdout).toMatch(new RegExp(`Left out to fit: \\d+ warnings, ${900 - shown} changes`));
 });
 
-const HOSTILE = '\u001B[31m\u009B\u202E\n::error::x\r##[error]y </details><img src=x> @octocat #1 [a](http://b) ```\n```';
+const HOSTILE =
+  '\u001B[31m\u009B\u202E\n::error::x\r##[error]y </details><img src=x> @octocat #1 [a](http://b) ```\n```';
 
 it.each(['text', 'json', 'markdown'])('in %s, names and values from files and the server stay text', async (format) => {
   const { repo, org, sandbox } = await setUp();
@@ -60,8 +66,14 @@ it.each(['text', 'json', 'markdown'])('in %s, names and values from files and th
   org.put(source('::stop-commands::x', { name: `stray ${HOSTILE}`, type: HOSTILE }));
   org.addDashboard({ uid: 'd', title: HOSTILE, panels: [{ datasource: 'live' }] });
   const entry = source('a', { name: HOSTILE, user: HOSTILE, access: 'browser', jsonData: { [HOSTILE]: HOSTILE } });
-  repo.write('datasources/::warning ##[x] <b>.yaml', { apiVersion: 1, datasources: [entry], deleteDatasources: [{ uid: 'live', allowInUse: true }] });
-  sandbox.intercept(({ method }) => (method === 'POST' ? { kind: 'reply', status: 400, body: { message: HOSTILE } } : undefined));
+  repo.write('datasources/::warning ##[x] <b>.yaml', {
+    apiVersion: 1,
+    datasources: [entry],
+    deleteDatasources: [{ uid: 'live', allowInUse: true }],
+  });
+  sandbox.intercept(({ method }) =>
+    method === 'POST' ? { kind: 'reply', status: 400, body: { message: HOSTILE } } : undefined,
+  );
 
   for (const command of ['validate', 'plan', 'drift', 'list', 'get live', 'usage', 'check', 'apply --yes -v']) {
     const { stdout, all } = await repo.run(`${command} --format ${format}`);
@@ -77,7 +89,10 @@ it('metrics give drift by action and success per workspace, and no drift series 
   const { repo, org } = await setUp();
   org.put(source('a'));
   repo.declare([source('a', { user: 'u' }), source('b'), source('c')]);
-  const samples = async (env = {}) => (await repo.run('drift --format prometheus', env)).stdout.split('\n').filter((line) => line.startsWith('grafsync_'));
+  const samples = async (env = {}) =>
+    (await repo.run('drift --format prometheus', env)).stdout
+      .split('\n')
+      .filter((line) => line.startsWith('grafsync_'));
   expect(await samples()).toEqual(
     expect.arrayContaining([
       'grafsync_drifted_sources{workspace="default",action="create"} 2',

@@ -9,7 +9,9 @@ async function tunnellingProxy() {
   const targets: string[] = [];
   const server = createServer().on('connect', (request, client) => {
     targets.push(request.url ?? '');
-    const upstream = connect(Number(request.url?.split(':')[1]), '127.0.0.1', () => client.write('HTTP/1.1 200 OK\r\n\r\n'));
+    const upstream = connect(Number(request.url?.split(':')[1]), '127.0.0.1', () =>
+      client.write('HTTP/1.1 200 OK\r\n\r\n'),
+    );
     for (const socket of [client, upstream]) socket.on('error', () => socket.destroy());
     client.pipe(upstream).pipe(client);
   });
@@ -19,23 +21,37 @@ async function tunnellingProxy() {
 }
 
 it('works under a sub-path with basic auth', async () => {
-  const { repo, sandbox } = await setUp({ subPath: '/grafana' }, { GRAFANA_TOKEN: undefined, GRAFANA_AUTH: 'admin:admin' });
+  const { repo, sandbox } = await setUp(
+    { subPath: '/grafana' },
+    { GRAFANA_TOKEN: undefined, GRAFANA_AUTH: 'admin:admin' },
+  );
   repo.declare([source('a')]);
   expect((await repo.expectConverges(`--url ${sandbox.url}/`)).actions).toEqual(['create a']);
 });
 
-it('trusts a private authority only when told to, also through HTTPS_PROXY unless NO_PROXY says otherwise', async ({ skip }) => {
+it('trusts a private authority only when told to, also through HTTPS_PROXY unless NO_PROXY says otherwise', async ({
+  skip,
+}) => {
   const repo = new Repo();
-  const flags = 'req -x509 -newkey rsa:2048 -nodes -keyout key.pem -out ca.pem -days 2 -subj /CN=test -addext subjectAltName=IP:127.0.0.1';
+  const flags =
+    'req -x509 -newkey rsa:2048 -nodes -keyout key.pem -out ca.pem -days 2 -subj /CN=test -addext subjectAltName=IP:127.0.0.1';
   skip(spawnSync('openssl', flags.split(' '), { cwd: repo.dir }).status !== 0, 'openssl is not installed');
   const sandbox = await sandboxForTest({ tls: { key: repo.read('key.pem'), cert: repo.read('ca.pem') } });
   Object.assign(repo.env, { GRAFANA_URL: sandbox.url, GRAFANA_TOKEN: sandbox.token });
   repo.declare([source('a')]);
 
-  expect(await repo.json('plan')).toMatchObject({ code: 1, codes: ['tls'], stderr: expect.stringContaining('--ca-cert') });
+  expect(await repo.json('plan')).toMatchObject({
+    code: 1,
+    codes: ['tls'],
+    stderr: expect.stringContaining('--ca-cert'),
+  });
   await repo.expectConverges('--ca-cert ca.pem');
   const proxy = await tunnellingProxy();
-  await repo.expectNoChanges('', { GRAFANA_CA_CERT: 'ca.pem', HTTPS_PROXY: proxy.url, NO_PROXY: 'example.com,127.0.0.1' });
+  await repo.expectNoChanges('', {
+    GRAFANA_CA_CERT: 'ca.pem',
+    HTTPS_PROXY: proxy.url,
+    NO_PROXY: 'example.com,127.0.0.1',
+  });
   expect(proxy.targets).toEqual([]);
   await repo.expectNoChanges('', { GRAFANA_CA_CERT: 'ca.pem', HTTPS_PROXY: proxy.url });
   expect(proxy.targets).toContain(new URL(sandbox.url).host);
@@ -64,7 +80,9 @@ describe('errors say what to do', () => {
     const expired = sandbox.addToken();
     sandbox.expireToken(expired);
     expect((await repo.run('plan', { GRAFANA_TOKEN: expired })).stderr).toContain('has expired');
-    expect((await repo.run('apply --yes', { GRAFANA_TOKEN: sandbox.addToken({ role: 'Viewer' }) })).stderr).toContain('Admin role');
+    expect((await repo.run('apply --yes', { GRAFANA_TOKEN: sandbox.addToken({ role: 'Viewer' }) })).stderr).toContain(
+      'Admin role',
+    );
     expect((await repo.run('plan', { GRAFANA_URL: `${sandbox.url}/wrong` })).stderr).toContain('sub-path');
     sandbox.intercept(() => ({ kind: 'reply', status: 403, body: 'Forbidden' }));
     expect((await repo.run('plan')).stderr).toContain('network access control');

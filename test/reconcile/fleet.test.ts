@@ -19,7 +19,8 @@ it('gives each workspace its own variables, sources and credential', async () =>
   await repo.expectConverges('', { GRAFANA_URL: 'http://127.0.0.1:9', GRAFANA_TOKEN: 'for-another-server' });
   expect(staging.org().all()).toMatchObject([{ url: 'http://staging.example' }]);
   expect(prod.org().all()).toMatchObject([{ url: 'http://prod.example' }, { uid: 'b' }]);
-  for (const { requests, token } of [staging, prod]) expect(new Set(requests.map(({ headers }) => headers.authorization))).toEqual(new Set([`Bearer ${token}`]));
+  for (const { requests, token } of [staging, prod])
+    expect(new Set(requests.map(({ headers }) => headers.authorization))).toEqual(new Set([`Bearer ${token}`]));
 });
 
 it('sends GRAFANA_TOKEN to no workspace that it is not known to be for', async () => {
@@ -51,7 +52,10 @@ it('goes on past a workspace that is down or blocked, and exits with the worst r
   await prod.close();
   const { code, report } = await repo.json('drift');
   expect(code).toBe(1);
-  expect(report).toMatchObject({ workspaces: [{ drift: true }, { status: 'error', drift: false }], diagnostics: [{ workspace: 'prod-eu' }] });
+  expect(report).toMatchObject({
+    workspaces: [{ drift: true }, { status: 'error', drift: false }],
+    diagnostics: [{ workspace: 'prod-eu' }],
+  });
 });
 
 it("reports a fault in a common file once, and one in a workspace's own file only for it", async () => {
@@ -59,7 +63,10 @@ it("reports a fault in a common file once, and one in a workspace's own file onl
   repo.declare([source('a', { access: 'browser' })]);
   repo.write('prod-only/b.yaml', 'datasources: [');
   const { report } = await repo.json('apply --yes');
-  expect(report.diagnostics.map(({ code, workspace }) => [code, workspace])).toEqual([['unknown-access', undefined], ['yaml-syntax', 'prod-eu']]);
+  expect(report.diagnostics.map(({ code, workspace }) => [code, workspace])).toEqual([
+    ['unknown-access', undefined],
+    ['yaml-syntax', 'prod-eu'],
+  ]);
   expect(staging.org().all()).toHaveLength(1);
   await repo.expectNoChanges('-w staging');
 });
@@ -80,12 +87,18 @@ it("does not let two workspaces on one organisation prune each other's sources",
   const { repo, prod } = await fleet();
   await repo.expectConverges();
   const same = { url: prod.url, token: '$PROD_TOKEN', vars: { STAGE: 'prod' } };
-  repo.write('grafsync.yaml', { owner: 'team', prune: true, workspaces: { one: same, two: { ...same, sources: ['prod-only'] } } });
+  repo.write('grafsync.yaml', {
+    owner: 'team',
+    prune: true,
+    workspaces: { one: same, two: { ...same, sources: ['prod-only'] } },
+  });
   expect((await repo.json('apply --yes')).codes).toEqual(['unsafe-prune']);
   expect(prod.org().all()).toHaveLength(2);
 });
 
 it('lists the workspaces as a CI matrix, without credentials', async () => {
   const { repo, prod } = await fleet({ orgId: 3 });
-  expect((await repo.json('workspaces -w prod*', { PROD_TOKEN: undefined })).report).toEqual({ include: [{ workspace: 'prod-eu', name: 'prod-eu', url: prod.url, orgId: 3 }] });
+  expect((await repo.json('workspaces -w prod*', { PROD_TOKEN: undefined })).report).toEqual({
+    include: [{ workspace: 'prod-eu', name: 'prod-eu', url: prod.url, orgId: 3 }],
+  });
 });

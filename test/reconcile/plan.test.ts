@@ -9,7 +9,9 @@ describe('matching', () => {
     repo.declare([{ name: 'Loki', type: 'loki', url: 'http://loki' }]);
     expect((await repo.run('drift')).code).toBe(0);
     expect((await repo.run('plan --detailed-exitcode')).code).toBe(2);
-    expect((await repo.expectConverges()).changes).toMatchObject([{ action: 'adopt', uid: 'made-in-ui', reasons: ['no-marker'], patch: [] }]);
+    expect((await repo.expectConverges()).changes).toMatchObject([
+      { action: 'adopt', uid: 'made-in-ui', reasons: ['no-marker'], patch: [] },
+    ]);
   });
 
   it("creates it with the uid of Grafana's provisioning, and finds it by that after a rename in the UI", async () => {
@@ -26,7 +28,9 @@ describe('matching', () => {
     await repo.expectConverges('--owner team');
     repo.declare([{ name: 'Logs', type: 'loki', url: 'http://loki' }]);
     const { report } = await repo.json('plan --owner team');
-    expect(report.diagnostics).toMatchObject([{ code: 'likely-rename', message: expect.stringContaining('uid: P8E80F9AEF21F6940') }]);
+    expect(report.diagnostics).toMatchObject([
+      { code: 'likely-rename', message: expect.stringContaining('uid: P8E80F9AEF21F6940') },
+    ]);
   });
 });
 
@@ -70,7 +74,13 @@ describe('the diff', () => {
     const { repo, org } = await setUp({ grafanaVersion: '10.4' });
     const kept = { teamHttpHeaders: { headers: { 1: [] } }, 'prometheus-type-migration': true, pool: { size: 7 } };
     org.put(source('a', { user: 'ui', jsonData: kept }));
-    repo.declare([source('a', { database: 'd', jsonData: { pool: { size: 1, idle: 2 }, first: 1 }, ignore: ['user', 'jsonData.pool.size', 'jsonData.first'] })]);
+    repo.declare([
+      source('a', {
+        database: 'd',
+        jsonData: { pool: { size: 1, idle: 2 }, first: 1 },
+        ignore: ['user', 'jsonData.pool.size', 'jsonData.first'],
+      }),
+    ]);
     const { changes } = await repo.expectConverges();
     expect(changes[0].patch.map(({ path }) => path)).toEqual(['/database', '/jsonData/pool/idle']);
     expect(org.get('a')).toMatchObject({ user: 'ui', jsonData: { ...kept, pool: { size: 7, idle: 2 } } });
@@ -89,10 +99,19 @@ describe('the diff', () => {
     org.put(source('a', { basicAuthUser: 'old' }));
     org.put(source('fixed', { readOnly: true, secureJsonData: { password: 'x' } }));
     org.put(source('bare', { url: '' }));
-    repo.declare([source('a', { url: undefined }), source('fixed', { secureJsonData: { password: '$P' } }), source('bare', { url: undefined })]);
+    repo.declare([
+      source('a', { url: undefined }),
+      source('fixed', { secureJsonData: { password: '$P' } }),
+      source('bare', { url: undefined }),
+    ]);
     const { actions, report } = await repo.expectConverges('', { P: 'y' });
     expect(actions).toEqual(['adopt a']);
-    expect(report.diagnostics.filter(({ severity }) => severity === 'notice').map(({ code }) => code)).toEqual(['cannot-clear', 'cannot-clear', 'read-only', 'url-required']);
+    expect(report.diagnostics.filter(({ severity }) => severity === 'notice').map(({ code }) => code)).toEqual([
+      'cannot-clear',
+      'cannot-clear',
+      'read-only',
+      'url-required',
+    ]);
     expect(sandbox.requests.filter(isWrite)).toHaveLength(1);
   });
 
@@ -108,12 +127,15 @@ describe('the diff', () => {
     const { repo, org } = await setUp();
     for (const uid of ['a', 'b']) org.put(source(uid, { secureJsonData: { password: 'x' } }));
     repo.declare([source('a', { url: 'http://elsewhere.example' }), source('b', { url: 'https://b.example:1/x' })]);
-    expect((await repo.json('plan')).report.diagnostics).toMatchObject([{ code: 'secrets-follow-url', uid: 'a', line: 6 }]);
+    expect((await repo.json('plan')).report.diagnostics).toMatchObject([
+      { code: 'secrets-follow-url', uid: 'a', line: 6 },
+    ]);
   });
 });
 
 describe('a blocked plan', () => {
-  const marked = (uid: string, fields = {}) => source(uid, { jsonData: { grafsync: JSON.stringify({ v: 1, uid, owner: 'them', version: 1 }) }, ...fields });
+  const marked = (uid: string, fields = {}) =>
+    source(uid, { jsonData: { grafsync: JSON.stringify({ v: 1, uid, owner: 'them', version: 1 }) }, ...fields });
 
   it.each([
     ['name-taken', source('x', { name: 'A' }), source('a'), 'uid: x'],
@@ -123,11 +145,21 @@ describe('a blocked plan', () => {
     ['other-owner', source('a', { jsonData: { grafsync: '{"v":2}' } }), source('a'), 'later release'],
     ['other-owner', marked('x', { isDefault: true }), source('a', { isDefault: true }), 'take the default'],
     ['other-org', source('x'), source('a', { orgId: 2 }), 'organisation 2'],
-    ['uid-taken', source('PBFA97CFB590B2093', { name: 'FREE' }), source('a', { uid: undefined, name: 'Prometheus' }), 'Give it a uid'],
+    [
+      'uid-taken',
+      source('PBFA97CFB590B2093', { name: 'FREE' }),
+      source('a', { uid: undefined, name: 'Prometheus' }),
+      'Give it a uid',
+    ],
     ['uid-rejected', source('x'), source('not ok'), 'Grafana 12.4'],
     ['too-long', source('x'), source('a', { name: 'é'.repeat(96) }), '190 bytes'],
     ['too-long', source('x'), source('a', { url: `http://a/${'x'.repeat(250)}` }), '255 bytes'],
-    ['prometheus-migration', source('a', { type: 'grafana-amazonprometheus-datasource' }), source('a', { jsonData: { sigV4Auth: true } }), 'type: grafana-amazonprometheus'],
+    [
+      'prometheus-migration',
+      source('a', { type: 'grafana-amazonprometheus-datasource' }),
+      source('a', { jsonData: { sigV4Auth: true } }),
+      'type: grafana-amazonprometheus',
+    ],
   ])('%s: is shown, writes nothing, says the way out, and is drift (%#)', async (code, live, entry, wayOut) => {
     const { repo, org, sandbox } = await setUp();
     org.put(live);
@@ -135,7 +167,14 @@ describe('a blocked plan', () => {
     const applied = await repo.json('apply --yes --owner us');
     expect(applied.code).toBe(1);
     expect(applied.report.workspaces[0].status).toBe('blocked');
-    expect(applied.report.diagnostics).toContainEqual(expect.objectContaining({ severity: 'error', code, file: 'datasources/main.yaml', message: expect.stringContaining(wayOut) }));
+    expect(applied.report.diagnostics).toContainEqual(
+      expect.objectContaining({
+        severity: 'error',
+        code,
+        file: 'datasources/main.yaml',
+        message: expect.stringContaining(wayOut),
+      }),
+    );
     expect(applied.changes.filter(({ outcome }) => outcome === 'not-attempted')).toHaveLength(2);
     expect((await repo.run('drift --owner us')).code).toBe(2);
     expect(sandbox.requests.filter(isWrite)).toEqual([]);
@@ -147,7 +186,10 @@ describe('a blocked plan', () => {
     org.put(source('ownerless', { jsonData: { grafsync: '{"v":1,"uid":"ownerless","version":1}' } }));
     const ours = [source('copy', { url: 'http://original.example:9090' }), source('ownerless')];
     repo.declare(ours);
-    expect((await repo.expectConverges('--owner us')).changes.map(({ reasons }) => reasons)).toEqual([['no-marker'], ['new-owner']]);
+    expect((await repo.expectConverges('--owner us')).changes.map(({ reasons }) => reasons)).toEqual([
+      ['no-marker'],
+      ['new-owner'],
+    ]);
     org.put(marked('theirs'));
     repo.declare([...ours, source('theirs')]);
     expect((await repo.run('apply --yes --owner us --take-over')).code).toBe(0);
@@ -159,7 +201,11 @@ describe('checks against the workspace', () => {
   it('warn of a dangling link, a missing plugin and an auth type that AMG may refuse', async () => {
     const { repo, org } = await setUp({ amg: true });
     org.put(source('live'));
-    const derivedFields = ['live', 'odd', 'nowhere'].map((datasourceUid) => ({ name: 'n', matcherRegex: 'x', datasourceUid }));
+    const derivedFields = ['live', 'odd', 'nowhere'].map((datasourceUid) => ({
+      name: 'n',
+      matcherRegex: 'x',
+      datasourceUid,
+    }));
     repo.declare([
       source('logs', { type: 'loki', jsonData: { derivedFields } }),
       source('odd', { type: 'acme-datasource' }),
@@ -183,7 +229,11 @@ describe('commands', () => {
   it('apply needs --yes without a terminal, and --dry-run is plan', async () => {
     const { repo, org } = await setUp();
     repo.declare([source('a')]);
-    expect(await repo.run('apply')).toMatchObject({ code: 1, stdout: expect.stringContaining('+ create A'), stderr: expect.stringContaining('--yes') });
+    expect(await repo.run('apply')).toMatchObject({
+      code: 1,
+      stdout: expect.stringContaining('+ create A'),
+      stderr: expect.stringContaining('--yes'),
+    });
     expect(await repo.run('apply --dry-run')).toEqual(await repo.run('plan'));
     expect(org.all()).toEqual([]);
   });
@@ -200,19 +250,29 @@ describe('commands', () => {
   it('validate names both places of each duplicate, all in one pass', async () => {
     const repo = new Repo();
     repo.write('datasources/a.yaml', { apiVersion: 1, datasources: [source('a', { isDefault: true })] });
-    repo.write('datasources/b.yaml', { apiVersion: 1, datasources: [source('a', { isDefault: true, url: '${UNSET}' }), { name: 'untyped' }] });
+    repo.write('datasources/b.yaml', {
+      apiVersion: 1,
+      datasources: [source('a', { isDefault: true, url: '${UNSET}' }), { name: 'untyped' }],
+    });
     const { code, codes, stderr } = await repo.json('validate');
-    expect({ code, codes }).toEqual({ code: 1, codes: ['duplicate-name', 'duplicate-uid', 'duplicate-default', 'missing-key'] });
+    expect({ code, codes }).toEqual({
+      code: 1,
+      codes: ['duplicate-name', 'duplicate-uid', 'duplicate-default', 'missing-key'],
+    });
     expect(stderr).toContain('datasources/b.yaml:4:5: error: The uid "a" is also declared at datasources/a.yaml:4:5.');
   });
 
   it('cost one write per create or update, and one read per source when nothing changes', async () => {
     const { repo, sandbox } = await setUp();
-    const sources = (fields = {}) => Array.from({ length: 40 }, (_, index) => source(`s${index}`, { isDefault: index === 7, ...fields }));
+    const sources = (fields = {}) =>
+      Array.from({ length: 40 }, (_, index) => source(`s${index}`, { isDefault: index === 7, ...fields }));
     const requestsOf = async (command: string) => {
       sandbox.requests.length = 0;
       expect((await repo.run(command)).code).toBe(0);
-      return { writes: sandbox.requests.filter(isWrite).length, reads: sandbox.requests.filter((request) => !isWrite(request)).length };
+      return {
+        writes: sandbox.requests.filter(isWrite).length,
+        reads: sandbox.requests.filter((request) => !isWrite(request)).length,
+      };
     };
     repo.declare(sources());
     expect(await requestsOf('apply --yes')).toEqual({ writes: 40, reads: 3 });

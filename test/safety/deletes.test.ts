@@ -17,12 +17,20 @@ async function afterRemoving(...entries: object[]) {
 describe('prune', () => {
   it("deletes only this owner's sources", async () => {
     const { repo, org } = await afterRemoving(source('old'));
-    const marker = (uid: string, owner?: string) => ({ jsonData: { grafsync: JSON.stringify({ v: 1, uid, owner, version: 1 }) } });
+    const marker = (uid: string, owner?: string) => ({
+      jsonData: { grafsync: JSON.stringify({ v: 1, uid, owner, version: 1 }) },
+    });
     org.put(source('unmarked'));
     org.put(source('theirs', marker('theirs', 'others')));
     org.put(source('ownerless', marker('ownerless')));
     org.put(source('copy', marker('old', 'team')));
-    expect((await repo.expectConverges()).actions).toEqual(['delete old', 'unmanaged copy', 'unmanaged ownerless', 'unmanaged theirs', 'unmanaged unmarked']);
+    expect((await repo.expectConverges()).actions).toEqual([
+      'delete old',
+      'unmanaged copy',
+      'unmanaged ownerless',
+      'unmanaged theirs',
+      'unmanaged unmarked',
+    ]);
     expect(org.all()).toHaveLength(5);
   });
 
@@ -30,7 +38,11 @@ describe('prune', () => {
     const { repo, keep } = await afterRemoving(source('old'));
     expect((await repo.json('plan datasources/main.yaml')).actions).toEqual([]);
     expect((await repo.json('plan datasources/main.yaml --prune')).actions).toEqual(['delete old']);
-    expect(await repo.json('plan datasources missing --prune')).toMatchObject({ code: 1, actions: [], codes: ['path-not-found'] });
+    expect(await repo.json('plan datasources missing --prune')).toMatchObject({
+      code: 1,
+      actions: [],
+      codes: ['path-not-found'],
+    });
 
     repo.write('grafsync.yaml', { owner: 'team' });
     repo.declare([keep], { prune: true });
@@ -64,11 +76,18 @@ describe('deleteDatasources', () => {
   it("deletes an unmarked source, but not one that fits only half an item, nor another owner's", async () => {
     const { repo, org, keep } = await afterRemoving();
     for (const uid of ['by-name', 'by-uid', 'half']) org.put(source(uid));
-    repo.declare([keep], { deleteDatasources: [{ name: 'BY-NAME' }, { uid: 'by-uid' }, { name: 'HALF', uid: 'other' }, { name: 'absent' }] });
-    expect(await repo.expectConverges()).toMatchObject({ actions: ['delete by-name', 'delete by-uid', 'unmanaged half'], codes: ['ambiguous-deletion'] });
+    repo.declare([keep], {
+      deleteDatasources: [{ name: 'BY-NAME' }, { uid: 'by-uid' }, { name: 'HALF', uid: 'other' }, { name: 'absent' }],
+    });
+    expect(await repo.expectConverges()).toMatchObject({
+      actions: ['delete by-name', 'delete by-uid', 'unmanaged half'],
+      codes: ['ambiguous-deletion'],
+    });
 
     repo.declare([source('new')], { deleteDatasources: [{ uid: 'keep' }, { name: 'HALF', orgId: 2 }] });
-    expect((await repo.json('apply --yes --owner others --take-over')).codes).toEqual(expect.arrayContaining(['other-owner', 'other-org']));
+    expect((await repo.json('apply --yes --owner others --take-over')).codes).toEqual(
+      expect.arrayContaining(['other-owner', 'other-org']),
+    );
     expect(org.all().map(({ uid }) => uid)).toEqual(['keep', 'half']);
   });
 });
@@ -80,7 +99,9 @@ describe('guards', () => {
     repo.declare([]);
     const { code, stderr } = await repo.run('apply --yes');
     expect(code).toBe(1);
-    expect(stderr).toContain('deletes 6 data sources, more than the limit of 5. If that is meant, pass --max-deletes 6.');
+    expect(stderr).toContain(
+      'deletes 6 data sources, more than the limit of 5. If that is meant, pass --max-deletes 6.',
+    );
     expect(stderr).toContain('--allow-empty');
     expect(sandbox.requests.filter(isWrite)).toEqual([]);
     await repo.expectConverges('--max-deletes 6 --allow-empty');
@@ -94,14 +115,18 @@ describe('guards', () => {
       nested: { panels: [{ type: 'row', panels: [{ datasource: ref }] }] },
       'old rows by name': { rows: [{ panels: [{ datasource: 'OLD' }] }] },
       target: { panels: [{ datasource: { uid: '-- Mixed --' }, targets: [{ datasource: ref }] }] },
-      variable: { templating: { list: [{ type: 'datasource', name: 'ds', query: 'prometheus', current: { value: 'OLD' } }] } },
+      variable: {
+        templating: { list: [{ type: 'datasource', name: 'ds', query: 'prometheus', current: { value: 'OLD' } }] },
+      },
       'query variable': { templating: { list: [{ type: 'query', name: 'job', datasource: ref }] } },
       annotation: { annotations: { list: [{ datasource: ref }] } },
       library: { panels: [{ libraryPanel: { uid: 'lib' } }] },
       'zz last page': { panels: [{ datasource: { uid: 'OLD' } }] },
     };
-    for (const [index, [title, model]] of Object.entries(dashboards).entries()) org.addDashboard({ uid: `d${index}`, title, ...model });
-    for (let index = 0; index < 1000; index++) org.addDashboard({ uid: `f${index}`, title: `filler ${index}`, panels: [{ datasource: { uid: 'keep' } }] });
+    for (const [index, [title, model]] of Object.entries(dashboards).entries())
+      org.addDashboard({ uid: `d${index}`, title, ...model });
+    for (let index = 0; index < 1000; index++)
+      org.addDashboard({ uid: `f${index}`, title: `filler ${index}`, panels: [{ datasource: { uid: 'keep' } }] });
     org.addLibraryPanel({ uid: 'lib', name: 'shared panel', model: { datasource: ref } });
     org.addAlertRule({ uid: 'r1', title: 'alert', data: [{ refId: 'A', datasourceUid: 'old' }] });
     org.addAlertRule({ uid: 'r2', title: 'recording', data: [], record: { target_datasource_uid: 'old' } });
@@ -120,27 +145,49 @@ describe('guards', () => {
   });
 
   it('count panels that rely on the default, and not a link that the same plan removes', async () => {
-    const { repo, org, keep } = await afterRemoving(source('old'), source('tempo', { type: 'tempo', jsonData: { serviceMap: { datasourceUid: 'old' } } }));
-    org.addDashboard({ uid: 'd', title: 'implicit', panels: [{ type: 'graph', datasource: null, targets: [{ expr: 'up' }] }] });
+    const { repo, org, keep } = await afterRemoving(
+      source('old'),
+      source('tempo', { type: 'tempo', jsonData: { serviceMap: { datasourceUid: 'old' } } }),
+    );
+    org.addDashboard({
+      uid: 'd',
+      title: 'implicit',
+      panels: [{ type: 'graph', datasource: null, targets: [{ expr: 'up' }] }],
+    });
     repo.declare([source('tempo', { type: 'tempo' })]);
-    expect((await repo.json('plan')).changes).toMatchObject([{ uid: 'tempo' }, { uid: 'keep', usage: { usedBy: [{ by: 'default' }] } }, { uid: 'old', usage: { status: 'unused' } }]);
+    expect((await repo.json('plan')).changes).toMatchObject([
+      { uid: 'tempo' },
+      { uid: 'keep', usage: { usedBy: [{ by: 'default' }] } },
+      { uid: 'old', usage: { status: 'unused' } },
+    ]);
     repo.declare([keep, source('tempo', { type: 'tempo' })]);
     await repo.expectConverges();
   });
 
-  it.each(['/api/search', '/api/dashboards/uid/d', '/api/v1/provisioning/alert-rules', '/api/library-elements'])('say "unknown", never "unused", when %s cannot be read', async (route) => {
-    const { repo, org, sandbox } = await afterRemoving(source('old'));
-    org.addDashboard({ uid: 'd', title: 'unreadable' });
-    sandbox.intercept(({ path }) => (path.startsWith(route) ? { kind: 'reply', status: 406, body: { message: 'no' } } : undefined));
-    expect(await repo.json('apply --yes')).toMatchObject({ code: 1, codes: ['usage-unknown'], changes: [{ usage: { status: 'unknown' } }] });
-    expect(await repo.run('usage')).toMatchObject({ code: 1, stdout: expect.not.stringContaining('Unused') });
-    await repo.expectConverges('--allow-in-use');
-  });
+  it.each(['/api/search', '/api/dashboards/uid/d', '/api/v1/provisioning/alert-rules', '/api/library-elements'])(
+    'say "unknown", never "unused", when %s cannot be read',
+    async (route) => {
+      const { repo, org, sandbox } = await afterRemoving(source('old'));
+      org.addDashboard({ uid: 'd', title: 'unreadable' });
+      sandbox.intercept(({ path }) =>
+        path.startsWith(route) ? { kind: 'reply', status: 406, body: { message: 'no' } } : undefined,
+      );
+      expect(await repo.json('apply --yes')).toMatchObject({
+        code: 1,
+        codes: ['usage-unknown'],
+        changes: [{ usage: { status: 'unknown' } }],
+      });
+      expect(await repo.run('usage')).toMatchObject({ code: 1, stdout: expect.not.stringContaining('Unused') });
+      await repo.expectConverges('--allow-in-use');
+    },
+  );
 
   it('read alert rules from the ruler where the provisioning route is missing', async () => {
     const { repo, org, sandbox } = await afterRemoving(source('old'));
     org.addAlertRule({ uid: 'r', title: 'alert', data: [{ refId: 'A', datasourceUid: 'old' }] });
-    sandbox.intercept(({ path }) => (/provisioning|library/.test(path) ? { kind: 'reply', status: 400, body: 'Bad Request: Not allowed.' } : undefined));
+    sandbox.intercept(({ path }) =>
+      /provisioning|library/.test(path) ? { kind: 'reply', status: 400, body: 'Bad Request: Not allowed.' } : undefined,
+    );
     expect((await repo.json('plan')).codes).toEqual(['in-use']);
     expect((await repo.run('usage')).stdout).toMatchInlineSnapshot(`
       "OLD (uid old)
@@ -162,13 +209,26 @@ describe('guards', () => {
     await repo.expectConverges();
     expect(sandbox.requests.filter(({ path }) => path.includes('/search'))).toEqual([]);
     repo.declare([{ ...keep, name: 'Renamed' }, source('new')]);
-    expect(await repo.expectConverges()).toMatchObject({ codes: ['renamed-in-use'], changes: [{ usage: { usedBy: [{ title: 'by name' }] } }] });
+    expect(await repo.expectConverges()).toMatchObject({
+      codes: ['renamed-in-use'],
+      changes: [{ usage: { usedBy: [{ title: 'by name' }] } }],
+    });
   });
 
   it('read the source again just before the delete', async () => {
     const { repo, org, sandbox } = await afterRemoving(source('old'));
-    sandbox.intercept(({ path }) => void (path.startsWith('/api/search') && org.put({ uid: 'old', jsonData: { grafsync: '{"v":1,"uid":"old","owner":"others"}' } })));
-    expect(await repo.json('apply --yes')).toMatchObject({ code: 1, codes: ['conflict'], changes: [{ outcome: 'failed' }] });
+    sandbox.intercept(
+      ({ path }) =>
+        void (
+          path.startsWith('/api/search') &&
+          org.put({ uid: 'old', jsonData: { grafsync: '{"v":1,"uid":"old","owner":"others"}' } })
+        ),
+    );
+    expect(await repo.json('apply --yes')).toMatchObject({
+      code: 1,
+      codes: ['conflict'],
+      changes: [{ outcome: 'failed' }],
+    });
     expect(org.get('old')).toBeDefined();
     await repo.expectNoChanges();
   });

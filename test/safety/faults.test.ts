@@ -32,7 +32,10 @@ describe('one apply converges through', () => {
     repo.declare([source('a', { user: 'u', correlations }), source('new')], { deleteDatasources: [{ uid: 'old' }] });
     failEachWriteOnce(sandbox, fault);
     await repo.expectConverges('--timeout 1');
-    expect(org.all()).toMatchObject([{ uid: 'a', version: 2 }, { uid: 'new', version: 1 }]);
+    expect(org.all()).toMatchObject([
+      { uid: 'a', version: 2 },
+      { uid: 'new', version: 1 },
+    ]);
     expect(org.correlations()).toHaveLength(1);
   });
 
@@ -56,7 +59,11 @@ describe('one apply converges through', () => {
     const { repo, sandbox } = await setUp();
     repo.declare([source('a')]);
     let opensAt: number | undefined;
-    sandbox.intercept(() => (Date.now() < (opensAt ??= Date.now() + 950) ? { kind: 'reply', status: 429, headers: { 'retry-after': '1' } } : undefined));
+    sandbox.intercept(() =>
+      Date.now() < (opensAt ??= Date.now() + 950)
+        ? { kind: 'reply', status: 429, headers: { 'retry-after': '1' } }
+        : undefined,
+    );
     await repo.expectConverges();
     expect(sandbox.requests.filter(({ status }) => status === 429)).toHaveLength(1);
   });
@@ -91,7 +98,8 @@ it('does not take the default back from a source that got it during the run', as
   org.put(source('a', { isDefault: true }));
   repo.declare([source('a', { name: 'Renamed' })]);
   sandbox.intercept(({ path }) => {
-    if (path.startsWith('/api/search')) for (const row of [source('ui', { isDefault: true }), { uid: 'a', isDefault: false }]) org.put(row);
+    if (path.startsWith('/api/search'))
+      for (const row of [source('ui', { isDefault: true }), { uid: 'a', isDefault: false }]) org.put(row);
     return undefined;
   });
   await repo.expectConverges();
@@ -102,10 +110,20 @@ it('skips only what depends on a failed change', async () => {
   const { repo, org, sandbox } = await setUp();
   org.put(source('a', { jsonData: { alertmanagerUid: 'linked' } }));
   for (const uid of ['linked', 'old']) org.put(source(uid));
-  repo.declare([source('a', { name: 'Z' }), source('heir', { name: 'A' }), source('free')], { deleteDatasources: [{ uid: 'linked' }, { uid: 'old' }] });
-  sandbox.intercept(({ method }) => (method === 'PUT' ? { kind: 'reply', status: 400, body: { message: 'bad request data' } } : undefined));
+  repo.declare([source('a', { name: 'Z' }), source('heir', { name: 'A' }), source('free')], {
+    deleteDatasources: [{ uid: 'linked' }, { uid: 'old' }],
+  });
+  sandbox.intercept(({ method }) =>
+    method === 'PUT' ? { kind: 'reply', status: 400, body: { message: 'bad request data' } } : undefined,
+  );
   const { changes } = await repo.json('apply --yes');
-  expect(Object.fromEntries(changes.map(({ uid, outcome }) => [uid, outcome]))).toEqual({ a: 'failed', heir: 'not-attempted', linked: 'not-attempted', free: 'applied', old: 'applied' });
+  expect(Object.fromEntries(changes.map(({ uid, outcome }) => [uid, outcome]))).toEqual({
+    a: 'failed',
+    heir: 'not-attempted',
+    linked: 'not-attempted',
+    free: 'applied',
+    old: 'applied',
+  });
   sandbox.intercept(undefined);
   await repo.expectConverges();
 });
@@ -115,13 +133,19 @@ it('gives up on a workspace whose token dies, and accounts for every change', as
   repo.declare(many(40));
   sandbox.intercept(() => void (org.all().length === 5 && sandbox.revokeToken(sandbox.token)));
   const { code, stdout } = await repo.run('apply --yes --concurrency 1');
-  expect({ code, last: stdout.trimEnd().split('\n').at(-1) }).toEqual({ code: 1, last: expect.stringContaining('5 created, 0 updated, 0 deleted, 3 failed, 32 not attempted') });
+  expect({ code, last: stdout.trimEnd().split('\n').at(-1) }).toEqual({
+    code: 1,
+    last: expect.stringContaining('5 created, 0 updated, 0 deleted, 3 failed, 32 not attempted'),
+  });
   sandbox.intercept(undefined);
   await repo.expectConverges('', { GRAFANA_TOKEN: sandbox.addToken() });
 });
 
 it.each<[string, Fault]>([
-  ['unexpected-reply', { kind: 'reply', status: 200, headers: { 'content-type': 'text/html' }, body: '<html>Sign in</html>' }],
+  [
+    'unexpected-reply',
+    { kind: 'reply', status: 200, headers: { 'content-type': 'text/html' }, body: '<html>Sign in</html>' },
+  ],
   ['unexpected-reply', { kind: 'reply', status: 200, body: { items: [] } }],
   ['unexpected-reply', { kind: 'reply', status: 404, body: '<html>nginx</html>' }],
   ['redirect', { kind: 'reply', status: 302, headers: { location: '/login' } }],
@@ -148,45 +172,69 @@ it('looks past a list that is cut at 5,000, and then cannot call anything unused
   const entries = [source('zz-uid'), source('zz-name', { uid: undefined }), source('zz-new')];
   repo.declare(entries);
   const { actions, codes } = await repo.expectConverges();
-  expect(actions.filter((action) => !action.startsWith('unmanaged'))).toEqual(['create zz-new', 'adopt zz-name', 'adopt zz-uid']);
+  expect(actions.filter((action) => !action.startsWith('unmanaged'))).toEqual([
+    'create zz-new',
+    'adopt zz-name',
+    'adopt zz-uid',
+  ]);
   expect(codes).toEqual(['list-cut']);
   repo.declare(entries, { deleteDatasources: [{ name: 'ZZ-OLD' }] });
   expect((await repo.json('plan')).codes).toContain('usage-unknown');
 });
 
 describe('interruption', () => {
-  it.each(['SIGINT', 'SIGTERM'] as const)('%s lets requests in flight finish and reports each change', async (signal) => {
-    const { repo, org, sandbox } = await setUp();
-    org.put(source('first'));
-    repo.declare(many(12));
-    const run = repo.start('apply --yes --concurrency 2 --format json');
-    const stopping = new Promise((resolve) => run.child.stderr.on('data', (text) => text.includes('Stopping') && resolve(text)));
-    let writes = 0;
-    sandbox.intercept(async (request) => {
-      if (isWrite(request) && ++writes === 6) run.child.kill(signal);
-      if (writes > 4) await stopping;
-      return undefined;
-    });
-    const { code, stdout } = await run.finished;
-    const outcomes = JSON.parse(stdout).workspaces[0].changes.flatMap(({ outcome }) => outcome ?? []);
-    expect(code).toBe(1);
-    expect(outcomes.toSorted()).toEqual([...Array(6).fill('applied'), ...Array(6).fill('not-attempted')]);
-    expect(org.all()).toHaveLength(7);
-    sandbox.intercept(undefined);
-    await repo.expectConverges();
-  });
+  it.each(['SIGINT', 'SIGTERM'] as const)(
+    '%s lets requests in flight finish and reports each change',
+    async (signal) => {
+      const { repo, org, sandbox } = await setUp();
+      org.put(source('first'));
+      repo.declare(many(12));
+      const run = repo.start('apply --yes --concurrency 2 --format json');
+      const stopping = new Promise((resolve) =>
+        run.child.stderr.on('data', (text) => text.includes('Stopping') && resolve(text)),
+      );
+      let writes = 0;
+      sandbox.intercept(async (request) => {
+        if (isWrite(request) && ++writes === 6) run.child.kill(signal);
+        if (writes > 4) await stopping;
+        return undefined;
+      });
+      const { code, stdout } = await run.finished;
+      const outcomes = JSON.parse(stdout).workspaces[0].changes.flatMap(({ outcome }) => outcome ?? []);
+      expect(code).toBe(1);
+      expect(outcomes.toSorted()).toEqual([...Array(6).fill('applied'), ...Array(6).fill('not-attempted')]);
+      expect(org.all()).toHaveLength(7);
+      sandbox.intercept(undefined);
+      await repo.expectConverges();
+    },
+  );
 
-  it.each([1, 2, 3, 4, 5, 6])('SIGKILL at write %i of a name swap and reuse is finished by the next apply', async (fatal) => {
-    const { repo, org, sandbox } = await setUp();
-    const ids = ['a', 'b', 'c', 'old'].map((uid) => org.put(source(uid, { isDefault: uid === 'a' })).id);
-    const entries = [source('a', { name: 'B' }), source('b', { name: 'C', isDefault: true }), source('c', { name: 'A' }), source('new', { name: 'OLD' })];
-    repo.declare(entries, { deleteDatasources: [{ uid: 'old' }] });
-    const run = repo.start('apply --yes --concurrency 1');
-    let writes = 0;
-    sandbox.intercept((request) => void (isWrite(request) && ++writes === fatal && run.child.kill('SIGKILL')));
-    expect((await run.finished).code).toBeNull();
+  it.each([1, 2, 3, 4, 5, 6])(
+    'SIGKILL at write %i of a name swap and reuse is finished by the next apply',
+    async (fatal) => {
+      const { repo, org, sandbox } = await setUp();
+      const ids = ['a', 'b', 'c', 'old'].map((uid) => org.put(source(uid, { isDefault: uid === 'a' })).id);
+      const entries = [
+        source('a', { name: 'B' }),
+        source('b', { name: 'C', isDefault: true }),
+        source('c', { name: 'A' }),
+        source('new', { name: 'OLD' }),
+      ];
+      repo.declare(entries, { deleteDatasources: [{ uid: 'old' }] });
+      const run = repo.start('apply --yes --concurrency 1');
+      let writes = 0;
+      sandbox.intercept((request) => void (isWrite(request) && ++writes === fatal && run.child.kill('SIGKILL')));
+      expect((await run.finished).code).toBeNull();
 
-    await repo.expectConverges();
-    expect(org.all()).toMatchObject(entries.map(({ uid, name }, index) => ({ uid, name, isDefault: uid === 'b', ...(uid !== 'new' && { id: ids[index] }) })));
-  });
+      await repo.expectConverges();
+      expect(org.all()).toMatchObject(
+        entries.map(({ uid, name }, index) => ({
+          uid,
+          name,
+          isDefault: uid === 'b',
+          ...(uid !== 'new' && { id: ids[index] }),
+        })),
+      );
+    },
+  );
 });

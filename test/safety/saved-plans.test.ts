@@ -1,16 +1,25 @@
 import { expect, it } from 'vitest';
 import { isWrite, sandboxForTest, setUp, source } from '../support/cli.js';
 
-const declared = (fields = {}) => ({ apiVersion: 1, datasources: [source('a', { user: '${DB_USER}', ...fields }), source('new')] });
+const declared = (fields = {}) => ({
+  apiVersion: 1,
+  datasources: [source('a', { user: '${DB_USER}', ...fields }), source('new')],
+});
 
 async function reviewed() {
   const context = await setUp({}, { DB_USER: 'reader' });
   const { repo, org, sandbox } = context;
-  repo.write('my files/a.yaml', { apiVersion: 1, datasources: [source('a', { jsonData: { token: 'first' } }), source('old')] });
+  repo.write('my files/a.yaml', {
+    apiVersion: 1,
+    datasources: [source('a', { jsonData: { token: 'first' } }), source('old')],
+  });
   expect((await repo.run(['apply', '--yes', '--owner', 'team', 'my files'])).code).toBe(0);
   org.put(source('stray'));
   repo.write('my files/a.yaml', declared());
-  expect((await repo.run(['plan', 'my files', '--owner', 'team', '--prune', '--url', sandbox.url, '--out', 'plan.json'])).code).toBe(0);
+  expect(
+    (await repo.run(['plan', 'my files', '--owner', 'team', '--prune', '--url', sandbox.url, '--out', 'plan.json']))
+      .code,
+  ).toBe(0);
   sandbox.requests.length = 0;
   return context;
 }
@@ -26,13 +35,22 @@ it('remembers paths and options, asks nothing, and outlasts a comment and unrela
 });
 
 type Context = Awaited<ReturnType<typeof reviewed>>;
-const ours = (uid: string) => source(uid, { jsonData: { grafsync: JSON.stringify({ v: 1, uid, owner: 'team', version: 1 }) } });
+const ours = (uid: string) =>
+  source(uid, { jsonData: { grafsync: JSON.stringify({ v: 1, uid, owner: 'team', version: 1 }) } });
 
 it.each<[string, string, (context: Context) => unknown]>([
   ['a file', 'the desired state changed (a)', ({ repo }) => repo.write('my files/a.yaml', declared({ database: 'd' }))],
   ['a variable', 'the desired state changed (a)', ({ repo }) => (repo.env.DB_USER = 'admin')],
-  ['a live field, with the same version', 'the live content changed (a)', ({ org }) => org.put({ uid: 'a', database: 'd' })],
-  ['a masked live field', 'a masked field', ({ org }) => org.put({ uid: 'a', jsonData: { ...org.get('a')?.jsonData, token: 'second' } })],
+  [
+    'a live field, with the same version',
+    'the live content changed (a)',
+    ({ org }) => org.put({ uid: 'a', database: 'd' }),
+  ],
+  [
+    'a masked live field',
+    'a masked field',
+    ({ org }) => org.put({ uid: 'a', jsonData: { ...org.get('a')?.jsonData, token: 'second' } }),
+  ],
   ['the source to delete', 'the live content changed (old)', ({ org }) => org.put({ uid: 'old', user: 'u' })],
   ['the source to create', 'the live content changed (new)', ({ org }) => org.put(source('new'))],
   ['one more to prune', 'the live content changed (more)', ({ org }) => org.put(ours('more'))],
@@ -47,13 +65,18 @@ it.each<[string, string, (context: Context) => unknown]>([
 ])('is refused when %s moved', async (_, named, move) => {
   const context = await reviewed();
   await move(context);
-  expect(await context.repo.run('apply --plan plan.json')).toMatchObject({ code: 1, stderr: expect.stringContaining(named) });
+  expect(await context.repo.run('apply --plan plan.json')).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining(named),
+  });
   expect(context.sandbox.requests.filter(isWrite)).toEqual([]);
 });
 
 it('is refused under other options, when damaged, and when a later release saved it', async () => {
   const { repo } = await reviewed();
-  expect((await repo.run('apply --plan plan.json --allow-in-use')).stderr).toContain('the options changed (allowInUse)');
+  expect((await repo.run('apply --plan plan.json --allow-in-use')).stderr).toContain(
+    'the options changed (allowInUse)',
+  );
   const saved = repo.read('plan.json');
   repo.write('plan.json', saved.replace('"formatVersion": 1', '"formatVersion": 2'));
   expect((await repo.run('apply --plan plan.json')).stderr).toContain('A later release');

@@ -5,7 +5,10 @@ import { type Sandbox, type SandboxOptions, startSandbox } from '../../src/sandb
 
 /** Quick and seeded, unless PROPERTY_RUNS and PROPERTY_SEED say otherwise. */
 export function propertyOptions(quickRuns: number) {
-  return { numRuns: Number(process.env.PROPERTY_RUNS ?? quickRuns), seed: Number(process.env.PROPERTY_SEED ?? 20_261_220) };
+  return {
+    numRuns: Number(process.env.PROPERTY_RUNS ?? quickRuns),
+    seed: Number(process.env.PROPERTY_SEED ?? 20_261_220),
+  };
 }
 
 /** For a long run, in place of the usual limit on a test's time. */

@@ -1,0 +1,22 @@
+import { spawnSync } from 'node:child_process';
+
+const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
+
+/** Runs a whole process, which must succeed, and gives its wall time in seconds and its output. */
+export function run(command, args, options = {}) {
+  const started = performance.now();
+  const { status, stdout, stderr } = spawnSync(command, args, { encoding: 'utf8', maxBuffer: 2 ** 28, ...options });
+  const seconds = (performance.now() - started) / 1000;
+  if (status !== 0) throw new Error(`${command} ${args.join(' ')} exited ${status}:\n${stdout}${stderr}`);
+  return { seconds, stdout, stderr };
+}
+
+/** The median time of each contender. They take turns, after one round to warm up, so that noise hits all alike. */
+export function race(contenders, roundsFactor = 1) {
+  const rounds = Array.from({ length: ROUNDS * roundsFactor + 1 }, () =>
+    contenders.map((contender) => contender().seconds),
+  ).slice(1);
+  return contenders.map(
+    (_, index) => rounds.map((times) => times[index]).sort((a, b) => a - b)[Math.floor(rounds.length / 2)],
+  );
+}
