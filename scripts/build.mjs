@@ -1,6 +1,7 @@
 // Builds dist/: the command and the library, bundled with their dependencies, and the library's types.
 import { execFileSync } from 'node:child_process';
 import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'rolldown';
 
@@ -8,13 +9,46 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 await import('./compile-schemas.mjs');
 rmSync('dist', { recursive: true, force: true });
 
-const common = { platform: 'node', resolve: { mainFields: ['module', 'main'] } };
+const common = {
+  platform: 'node',
+  resolve: {
+    mainFields: ['module', 'main'],
+    // yaml's build for Node looks at the environment for each token, and prints the source if LOG_TOKENS is set.
+    alias: { yaml: resolve('node_modules/yaml/browser/index.js') },
+  },
+};
+// Minifying escapes all that is not ASCII, which V8 reads faster. Names stay, for profiles and bug reports.
+const compact = {
+  minify: { mangle: false, compress: false, codegen: { removeWhitespace: true, asciiOnly: true } },
+  comments: false,
+};
+
 const { output } = await build({
   ...common,
-  input: { cli: 'src/cli/main.ts', action: 'src/cli/action/main.ts', index: 'src/index.ts' },
+  input: { index: 'src/index.ts', action: 'src/cli/action/main.ts' },
   output: { dir: 'dist', chunkFileNames: 'chunks/[name]-[hash].js', comments: false },
 });
-chmodSync('dist/cli.js', 0o755);
+// The command is CommonJS, because only that can start from V8's code cache on Node 20.
+await build({
+  ...common,
+  input: { main: 'src/cli/main.ts' },
+  output: {
+    ...compact,
+    dir: 'dist/cli',
+    format: 'cjs',
+    dynamicImportInCjs: false,
+    entryFileNames: '[name].cjs',
+    chunkFileNames: '[name]-[hash].cjs',
+  },
+});
+await build({
+  ...common,
+  input: 'src/cli/launch.ts',
+  output: { file: 'dist/grafsync.cjs', format: 'cjs', strict: true },
+});
+chmodSync('dist/grafsync.cjs', 0o755);
+await import('./warm-code-cache.mjs');
+
 writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licencesOf(output));
 execFileSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: 'inherit' });
 

@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { prepareProcess } from './process-setup.js';
 import { createProgram } from './program.js';
 import { reportFailure } from './terminal.js';

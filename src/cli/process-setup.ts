@@ -1,11 +1,8 @@
-import { setFlagsFromString } from 'node:v8';
 import { reportFailure } from './terminal.js';
 
 export function prepareProcess(): void {
   // The bundled SDK is held at a release that runs on Node 20, so its warning about later ones does not apply.
   process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
-  // undici parses HTTP in WebAssembly. Optimising that costs a short run far more than it saves.
-  setFlagsFromString('--liftoff-only');
 
   // A reader that goes away, as `head` does, must not cut an apply short.
   for (const stream of [process.stdout, process.stderr]) {

@@ -62,7 +62,7 @@ function exchange(dispatcher: Dispatcher, origin: string, request: HttpRequest, 
     }, timeoutMs);
 
     dispatcher.dispatch(
-      { ...request, origin },
+      { origin, ...request },
       {
         onRequestStart(controller) {
           running = controller;
@@ -77,7 +77,7 @@ function exchange(dispatcher: Dispatcher, origin: string, request: HttpRequest, 
         },
         onResponseEnd() {
           clearTimeout(timer);
-          resolve({ ...head, body: Buffer.concat(chunks).toString() });
+          resolve({ status: head.status, headers: head.headers, body: Buffer.concat(chunks).toString() });
         },
         onResponseError(_, cause) {
           clearTimeout(timer);

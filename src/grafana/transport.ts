@@ -37,8 +37,8 @@ export class Transport {
 
   async send(call: Call): Promise<Reply> {
     try {
-      const response = await this.channel.exchange(call, this.signal);
-      return { ...response, json: parseJson(response.body) };
+      const { status, headers, body } = await this.channel.exchange(call, this.signal);
+      return { status, headers, body, json: parseJson(body) };
     } catch (cause) {
       if (
         !(cause instanceof GrafsyncError) ||

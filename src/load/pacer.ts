@@ -1,7 +1,7 @@
 /** Long work that yields wherever it may be paused. */
 export type Work<Result> = Generator<void, Result, void>;
 
-const SLICE_MS = 4;
+const SLICE_MS = 1;
 
 /** Runs work in slices, so that HTTP requests make progress while files are parsed. */
 export class Pacer {

@@ -65,8 +65,16 @@ function replaced(node: Json | undefined, [key, ...rest]: Path, value: Json | un
   return child === undefined ? omitKeys(objectAt(node), [String(key)]) : { ...objectAt(node), [key]: child };
 }
 
+/** Plain assignment would take a user's key `__proto__` for the object's prototype. */
+export function setOwn(object: JsonObject, key: string, value: Json): void {
+  if (key !== '__proto__') object[key] = value;
+  else Object.defineProperty(object, key, { value, enumerable: true, writable: true, configurable: true });
+}
+
 export function omitKeys(object: JsonObject, keys: readonly string[]): JsonObject {
-  return Object.fromEntries(Object.entries(object).filter(([key]) => !keys.includes(key)));
+  const rest: JsonObject = {};
+  for (const key of Object.keys(object)) if (!keys.includes(key)) setOwn(rest, key, object[key] ?? null);
+  return rest;
 }
 
 export type Leaf = string | number | boolean | null;
@@ -77,7 +85,24 @@ export function mapLeaves(object: JsonObject, change: (leaf: Leaf, path: Path) =
     if (Array.isArray(value)) return value.map((item, index) => visit(item, [...path, index]));
     return isJsonObject(value) ? mapLeaves(value, change, path) : change(value, path);
   };
-  return Object.fromEntries(Object.entries(object).map(([key, value]) => [key, visit(value, [...base, key])]));
+  const copy: JsonObject = {};
+  for (const key of Object.keys(object)) setOwn(copy, key, visit(object[key] ?? null, [...base, key]));
+  return copy;
+}
+
+/** Visits each scalar, at any depth. `path` is reused, so copy it to keep it. */
+export function forEachLeaf(
+  value: Json | undefined,
+  visit: (leaf: Leaf, path: Path) => void,
+  path: Path[number][] = [],
+): void {
+  if (value === undefined) return;
+  if (typeof value !== 'object' || value === null) return visit(value, path);
+  for (const key of Array.isArray(value) ? value.keys() : Object.keys(value)) {
+    path.push(key);
+    forEachLeaf(Array.isArray(value) ? value[Number(key)] : value[key], visit, path);
+    path.pop();
+  }
 }
 
 /** RFC 6901. */

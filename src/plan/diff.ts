@@ -7,6 +7,7 @@ import {
   type Json,
   type JsonObject,
   omitKeys,
+  setOwn,
   valueAt,
 } from '../model/json.js';
 import { canonicalType, MARKER_KEY, SERVER_OWNED_KEYS } from '../model/plugin-types.js';
@@ -34,8 +35,12 @@ export function comparable(settings: Settings): JsonObject {
 
 /** With its keys sorted, and without the ones whose value is null, '', [] or {}. */
 export function withoutEmpty(object: JsonObject): JsonObject {
-  const entries = Object.entries(object).map(([key, value]) => [key, tidy(value)] as const);
-  return Object.fromEntries(entries.filter(([, value]) => !isEmpty(value)).sort(([a], [b]) => compareText(a, b)));
+  const result: JsonObject = {};
+  for (const key of Object.keys(object).sort()) {
+    const value = tidy(object[key] ?? null);
+    if (!isEmpty(value)) setOwn(result, key, value);
+  }
+  return result;
 }
 
 function tidy(value: Json): Json {

@@ -1,6 +1,6 @@
 import { type Correlation, type DataSource, storedSecretKeys } from '../model/data-source.js';
 import type { DesiredSource } from '../model/desired.js';
-import { type JsonObject, mapLeaves, toPointer, valueAt } from '../model/json.js';
+import { type JsonObject, forEachLeaf, toPointer, valueAt } from '../model/json.js';
 import { readMarker } from '../model/marker.js';
 import { isAmongInAnyOrder, maskSource } from '../model/masking.js';
 import type { Change, SecretChange } from '../model/report.js';
@@ -63,12 +63,11 @@ function maskLive(settings: JsonObject, sensitive: readonly string[], desired: D
   const places = [...sensitive, ...secrets.map(([key]) => inJsonData(key))];
   const values = new Set(secrets.map(([, { value }]) => value?.reveal()));
   const strays: string[] = [];
-  mapLeaves(settings, (leaf, path) => {
-    if (places.length === 0 || typeof leaf === 'boolean' || leaf === valueAt(desired?.settings, ...path)) return null;
+  forEachLeaf(settings, (leaf, path) => {
+    if (places.length === 0 || typeof leaf === 'boolean' || leaf === valueAt(desired?.settings, ...path)) return;
     const words = [String(leaf), ...String(leaf).split(/[=&;\s]/)];
     const pointer = toPointer(path);
     if (isAmongInAnyOrder(places, pointer) || words.some((word) => values.has(word))) strays.push(pointer);
-    return null;
   });
   return maskSource(settings, [...sensitive, ...strays]);
 }

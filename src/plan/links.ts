@@ -1,4 +1,4 @@
-import { type JsonObject, mapLeaves, type Path } from '../model/json.js';
+import { type JsonObject, forEachLeaf, type Path } from '../model/json.js';
 
 export interface Link {
   /** Below the entry. */
@@ -10,15 +10,10 @@ export interface Link {
 /** The other data sources that a source's jsonData points at, such as Loki's derived fields at Tempo. */
 export function findLinks(jsonData: JsonObject): Link[] {
   const links: Link[] = [];
-  mapLeaves(
-    jsonData,
-    (leaf, path) => {
-      const by = linkKind(String(path.at(-1)));
-      if (by && leaf && leaf !== true) links.push({ path, by, target: String(leaf) });
-      return null;
-    },
-    ['jsonData'],
-  );
+  forEachLeaf(jsonData, (leaf, path) => {
+    const by = leaf && leaf !== true ? linkKind(String(path.at(-1))) : undefined;
+    if (by) links.push({ path: ['jsonData', ...path], by, target: String(leaf) });
+  });
   return links;
 }
 

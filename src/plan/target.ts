@@ -20,14 +20,14 @@ export function declaredDefault({ desired, live }: { desired: DesiredSource; liv
 
 /** The settings that a source should have: git's, plus all that git leaves to Grafana or cannot clear. */
 export function targetSettings(desired: DesiredSource, live: DataSource | undefined): Settings {
-  const declared = { ...desired.settings, isDefault: desired.isDefault ?? live?.isDefault ?? false };
+  const declared = { isDefault: desired.isDefault ?? live?.isDefault ?? false, ...desired.settings };
   if (!live) return declared;
 
   const carried = [
     ...desired.ignore,
     ...desired.unresolved.map(fromPointer),
     ...SERVER_OWNED_KEYS.filter((key) => Object.hasOwn(live.jsonData, key)).map((key) => ['jsonData', key]),
-    ...UNCLEARABLE_FIELDS.filter((field) => declared[field] === '').map((field) => [field]),
+    ...UNCLEARABLE_FIELDS.filter((field) => declared[field] === '' && live[field] !== '').map((field) => [field]),
   ];
   const current = settingsOf(live);
   const target = carried.reduce<JsonObject>(

@@ -1,6 +1,6 @@
 import { createHash, scryptSync } from 'node:crypto';
 import { type DataSource, storedSecretKeys } from '../model/data-source.js';
-import { compareText, type JsonObject, mapLeaves, valueAt } from '../model/json.js';
+import { compareText, type JsonObject, forEachLeaf, valueAt } from '../model/json.js';
 import { maskSource } from '../model/masking.js';
 import { MARKER_KEY } from '../model/plugin-types.js';
 import { comparableCorrelation } from '../plan/correlations.js';
@@ -46,9 +46,9 @@ export function sealPlan({ workspace, session, rules, state, plan }: Planned, sa
     if (!source) return [];
     const settings = comparable(source);
     const masked = maskSource(settings, sensitivePointers(desired, source));
-    mapLeaves(settings, (leaf, path) =>
-      leaf === valueAt(masked, ...path) ? null : hidden.push(JSON.stringify([source.uid, path, leaf])),
-    );
+    forEachLeaf(settings, (leaf, path) => {
+      if (leaf !== valueAt(masked, ...path)) hidden.push(JSON.stringify([source.uid, path, leaf]));
+    });
     const pending =
       correlations && [correlations.add, correlations.remove].map((list) => list.map(comparableCorrelation));
     return [[source.uid, { ...masked, ...bookkeeping(source), correlations: pending }]];

@@ -2,7 +2,7 @@ import type { Declared } from '../model/declared.js';
 import { parseBoolean } from '../model/declared.js';
 import { type Diagnostic, error, warning } from '../model/diagnostic.js';
 import { toDiagnostic } from '../model/errors.js';
-import { describePath, type JsonObject, mapLeaves, type Path, toPointer, valueAt } from '../model/json.js';
+import { describePath, forEachLeaf, type JsonObject, mapLeaves, type Path, toPointer, valueAt } from '../model/json.js';
 import type { Redactor } from '../model/redactor.js';
 import { type Expander, isSensitive, isStored, type Piece, valueOf } from './expander.js';
 import { describeOrigin } from './origin.js';
@@ -29,9 +29,8 @@ export class ItemExpansion<Values extends JsonObject> {
     this.#file = file;
     this.#around = around;
     this.#secretField = secretField;
-    mapLeaves(item.values, (leaf, path) => {
+    forEachLeaf(item.values, (leaf, path) => {
       if (typeof leaf === 'string') around.expander.request(leaf, this.#site(path));
-      return null;
     });
   }
 

@@ -3,14 +3,14 @@ import type { DesiredSecret } from '../model/desired.js';
 import { toPointer } from '../model/json.js';
 import type { Redactor } from '../model/redactor.js';
 import { Secret } from '../model/secret.js';
-import { type Piece, valueOf } from './expander.js';
+import { type Piece, type Scope, valueOf } from './expander.js';
 import { keyedFingerprint, storeFingerprint } from './fingerprint.js';
 import type { ItemExpansion } from './item-expansion.js';
 
 export interface SecretOptions {
   redactor: Redactor;
   fingerprintKey: Secret | undefined;
-  skipSecrets: boolean;
+  scope: Scope;
 }
 
 /** Expands secureJsonData, and picks the way in which each secret's rotation can be seen. */
@@ -31,7 +31,7 @@ export function resolveSecrets(entry: ItemExpansion<EntryValues>, options: Secre
     }
     if (value) options.redactor.add(value);
     references[toPointer(path)] = entry.origin(text, path);
-    secrets.set(key, value === undefined || options.skipSecrets ? {} : tracked(key, value, pieces, options));
+    secrets.set(key, value === undefined || options.scope.mode !== 'full' ? {} : tracked(key, value, pieces, options));
   }
   return { secrets, references };
 }

@@ -28,7 +28,7 @@ export function resolveSettings(
   const unresolved: string[] = [];
   const references: Record<string, string> = {};
 
-  const expand = (text: string, path: Path): string => {
+  const expandReferences = (text: string, path: Path): string | undefined => {
     const pieces = entry.pieces(text, path);
     const value = valueOf(pieces);
     if (pieces.some(isSensitive)) {
@@ -41,6 +41,10 @@ export function resolveSettings(
       const advice = 'so it is masked here, but every Grafana viewer can read it. Keep secrets under secureJsonData.';
       entry.warn('readable-secret', `${describePath(path)} comes from a file or a store, ${advice}`, path);
     }
+    return value;
+  };
+  const expand = (text: string, path: Path): string => {
+    const value = text.includes('$') ? expandReferences(text, path) : text;
     if (value === undefined) return MASK;
     replaceEmbeddedSecrets(value, (secret) => {
       redactor.add(secret);

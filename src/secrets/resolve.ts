@@ -3,13 +3,12 @@ import type { Check, DeletionValues, EntryValues, SourceFile } from '../model/de
 import type { DesiredDeletion, DesiredSource, DesiredState } from '../model/desired.js';
 import type { Diagnostic } from '../model/diagnostic.js';
 import type { Path } from '../model/json.js';
-import { Expander, type Scope } from './expander.js';
+import { Expander } from './expander.js';
 import { ItemExpansion } from './item-expansion.js';
 import { resolveSecrets, type SecretOptions } from './resolve-secrets.js';
 import { type ExpectedKind, resolveSettings } from './resolve-settings.js';
 
-interface ResolveOptions extends Omit<SecretOptions, 'skipSecrets'> {
-  scope: Scope;
+interface ResolveOptions extends SecretOptions {
   expectedKind: ExpectedKind;
 }
 
@@ -32,13 +31,14 @@ export async function resolveFiles(
 function resolveEntry(entry: ItemExpansion<EntryValues>, options: ResolveOptions): DesiredSource {
   const { item } = entry;
   const resolved = resolveSettings(entry, options.redactor, options.expectedKind);
-  const { secrets, references } = resolveSecrets(entry, { ...options, skipSecrets: options.scope.mode !== 'full' });
+  const { secrets, references } = resolveSecrets(entry, options);
   const { ignore = [], checks = [] } = item.values;
   const correlations = item.values.correlations?.map((json, index) =>
     readCorrelation(entry.object(json, 'correlations', index)),
   );
   return {
-    ...resolved,
+    settings: resolved.settings,
+    unresolved: resolved.unresolved,
     sensitive: [...resolved.sensitive, ...entry.shownSecrets.filter((pointer) => pointer.startsWith('/correlations/'))],
     uid: entry.text('uid') || undefined,
     orgId: entry.orgId(),

@@ -1,5 +1,5 @@
 import type { Config, SourceFile } from '../model/declared.js';
-import { type JsonObject, mapLeaves, type Path } from '../model/json.js';
+import { type JsonObject, forEachLeaf, type Path } from '../model/json.js';
 import { isSecretLookingField, isSecretLookingKey, maskEmbeddedSecrets } from '../model/masking.js';
 import { FINGERPRINT_KEY_VARIABLE } from './fingerprint.js';
 import { type Part, parseTemplate, variableNames } from './template.js';
@@ -32,13 +32,12 @@ export function findSecretVariables(files: Iterable<SourceFile>): Set<string> {
   const names = new Set<string>();
   for (const { entries } of files) {
     for (const { values } of entries) {
-      mapLeaves(values, (leaf, path) => {
-        if (typeof leaf !== 'string' || !leaf.includes('$')) return null;
+      forEachLeaf(values, (leaf, path) => {
+        if (typeof leaf !== 'string' || !leaf.includes('$')) return;
         const parts = partsOf(leaf);
         // Once ${DB_PASSWORD} has moved out of secureJsonData, only its name says what it is.
         const byName = MASKABLE_FIELDS.includes(path[0]) ? variableNames(parts).filter(isSecretLookingKey) : [];
         for (const name of [...variableNames(secretParts(parts, values, path)), ...byName]) names.add(name);
-        return null;
       });
     }
   }

@@ -36,7 +36,7 @@ test('what the scaffold has in comments is valid too', async () => {
 test('an installed package writes schema lines that resolve, with all that they refer to', async () => {
   const repo = new Repo();
   execFileSync('tar', ['-xzf', packTarball()], { cwd: repo.dir });
-  expect((await initIn(repo, 'team', ['--ci', 'github'], join(repo.dir, 'package/dist/cli.js'))).code).toBe(0);
+  expect((await initIn(repo, 'team', ['--ci', 'github'], join(repo.dir, 'package/dist/grafsync.cjs'))).code).toBe(0);
 
   const reached = new Set(
     ['team/grafsync.yaml', 'team/datasources/example.yaml'].map((file) =>

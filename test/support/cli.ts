@@ -9,7 +9,7 @@ import { stringify } from 'yaml';
 import { type SandboxOptions, startSandbox } from '../../src/sandbox/index.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
-export const CLI = join(ROOT, 'dist/cli.js');
+export const CLI = join(ROOT, 'dist/grafsync.cjs');
 export const FINGERPRINT_KEY = 'a-fingerprint-key-for-tests-0123456789';
 
 /** All that a child inherits. The AWS variables are the dummies of vitest.config.ts. */

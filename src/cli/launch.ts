@@ -1,0 +1,53 @@
+#!/usr/bin/env node
+// Starts the bundled command from V8's code cache, which the build leaves beside each file and which halves
+// start-up. V8 passes over a cache that another version made, and the file is then compiled as usual.
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Script } from 'node:vm';
+
+interface Module {
+  exports: unknown;
+}
+
+type ModuleBody = (exports: unknown, require: (id: string) => unknown, module: Module, filename: string) => void;
+
+const isBuildingCache = process.env.GRAFSYNC_BUILD_CODE_CACHE === '1';
+const MAIN = './main.cjs';
+const modules = new Map<string, Module>();
+
+/** The main file imports these, but most runs use neither, and they take a fifth of a short run to load. */
+const SELDOM_USED = ['node:crypto', 'node:child_process'];
+
+function loadForMain(id: string): unknown {
+  return SELDOM_USED.includes(id)
+    ? new Proxy({}, { get: (_, name): unknown => Reflect.get(load(id) as object, name) })
+    : load(id);
+}
+
+function load(id: string): unknown {
+  if (!id.startsWith('./')) return require(id);
+  const known = modules.get(id);
+  if (known) return known.exports;
+
+  const filename = join(__dirname, 'cli', id);
+  const cacheFile = `${filename}.cache`;
+  // The build writes only ASCII, which needs no decoding.
+  const source = `(function (exports, require, module, __filename) {${readFileSync(filename, 'latin1')}\n})`;
+  const script = new Script(source, {
+    filename,
+    cachedData: existsSync(cacheFile) ? readFileSync(cacheFile) : undefined,
+  });
+  // By the end of a run, V8 has compiled all that such a run needs.
+  if (isBuildingCache) process.on('exit', () => writeFileSync(cacheFile, script.createCachedData()));
+
+  const module = { exports: {} };
+  modules.set(id, module);
+  (script.runInThisContext() as ModuleBody)(module.exports, id === MAIN ? loadForMain : load, module, filename);
+  // undici parses HTTP in WebAssembly, and optimising that costs a run far more than it saves. The flag is set
+  // only now because it voids every code cache, Node's own included, for what is loaded after it.
+  if (id.startsWith('./pool-') && !isBuildingCache)
+    (require('node:v8') as typeof import('node:v8')).setFlagsFromString('--liftoff-only');
+  return module.exports;
+}
+
+load(MAIN);
