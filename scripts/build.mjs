@@ -17,9 +17,13 @@ const common = {
     alias: { yaml: resolve('node_modules/yaml/browser/index.js') },
   },
 };
-// Minifying escapes all that is not ASCII, which V8 reads faster. Names stay, for profiles and bug reports.
+// Minifying escapes all that is not ASCII, which V8 reads faster. Function names stay, for profiles and bug reports.
 const compact = {
-  minify: { mangle: false, compress: false, codegen: { removeWhitespace: true, asciiOnly: true } },
+  minify: {
+    mangle: { keepNames: true },
+    compress: { keepNames: { function: true, class: true } },
+    codegen: { removeWhitespace: true, asciiOnly: true },
+  },
   comments: false,
 };
 
