@@ -107,10 +107,6 @@ export function isChange(action: Action): boolean {
   return action === 'create' || action === 'update' || action === 'delete' || action === 'adopt';
 }
 
-export function isWrite(action: Action): boolean {
-  return isChange(action) || action === 'refresh';
-}
-
 export function isDrift(action: Action): boolean {
   return action === 'create' || action === 'update' || action === 'delete' || action === 'orphan';
 }

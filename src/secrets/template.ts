@@ -102,7 +102,7 @@ class TemplateParser {
 }
 
 /** The parts that can end up in the value: these, and those of their defaults. */
-export function flatten(parts: readonly Part[]): Part[] {
+function flatten(parts: readonly Part[]): Part[] {
   return parts.flatMap((part) => (part.kind === 'variable' ? [part, ...flatten(part.fallback ?? [])] : [part]));
 }
 

@@ -119,9 +119,10 @@ describe('preflight', () => {
       const reacted = new Promise((resolve) =>
         run.child.on('exit', resolve).stderr.on('data', (text) => text.includes('Stopping') && resolve(text)),
       );
-      sandbox.intercept(
-        async ({ path }) => void (path.endsWith('/health') && run.child.kill(signal) && (await reacted)),
-      );
+      sandbox.intercept(async ({ path }) => {
+        if (path.endsWith('/health') && run.child.kill(signal)) await reacted;
+        return undefined;
+      });
       expect((await run.finished).code).not.toBe(0);
       expect(org.all()).toHaveLength(signal === 'SIGKILL' ? 1 : 0);
     }

@@ -217,13 +217,11 @@ describe('guards', () => {
 
   it('read the source again just before the delete', async () => {
     const { repo, org, sandbox } = await afterRemoving(source('old'));
-    sandbox.intercept(
-      ({ path }) =>
-        void (
-          path.startsWith('/api/search') &&
-          org.put({ uid: 'old', jsonData: { grafsync: '{"v":1,"uid":"old","owner":"others"}' } })
-        ),
-    );
+    sandbox.intercept(({ path }) => {
+      if (path.startsWith('/api/search'))
+        org.put({ uid: 'old', jsonData: { grafsync: '{"v":1,"uid":"old","owner":"others"}' } });
+      return undefined;
+    });
     expect(await repo.json('apply --yes')).toMatchObject({
       code: 1,
       codes: ['conflict'],

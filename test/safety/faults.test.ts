@@ -131,7 +131,10 @@ it('skips only what depends on a failed change', async () => {
 it('gives up on a workspace whose token dies, and accounts for every change', async () => {
   const { repo, sandbox, org } = await setUp();
   repo.declare(many(40));
-  sandbox.intercept(() => void (org.all().length === 5 && sandbox.revokeToken(sandbox.token)));
+  sandbox.intercept(() => {
+    if (org.all().length === 5) sandbox.revokeToken(sandbox.token);
+    return undefined;
+  });
   const { code, stdout } = await repo.run('apply --yes --concurrency 1');
   expect({ code, last: stdout.trimEnd().split('\n').at(-1) }).toEqual({
     code: 1,
@@ -223,7 +226,10 @@ describe('interruption', () => {
       repo.declare(entries, { deleteDatasources: [{ uid: 'old' }] });
       const run = repo.start('apply --yes --concurrency 1');
       let writes = 0;
-      sandbox.intercept((request) => void (isWrite(request) && ++writes === fatal && run.child.kill('SIGKILL')));
+      sandbox.intercept((request) => {
+        if (isWrite(request) && ++writes === fatal) run.child.kill('SIGKILL');
+        return undefined;
+      });
       expect((await run.finished).code).toBeNull();
 
       await repo.expectConverges();

@@ -70,7 +70,7 @@ export class FakeGitHub {
       else response.writeHead(reply.status, reply.headers).end(JSON.stringify(reply.body));
     }).listen(0, '127.0.0.1');
     await once(server, 'listening');
-    onTestFinished(() => void server.close().closeAllConnections());
+    onTestFinished(() => server.close().closeAllConnections());
     github.url = `http://127.0.0.1:${(server.address() as AddressInfo).port}${BASE_PATH}`;
     return github;
   }
