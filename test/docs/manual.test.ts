@@ -1,0 +1,125 @@
+import { execFile } from 'node:child_process';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { promisify } from 'node:util';
+import { describe, expect, it } from 'vitest';
+import { openBackend } from '../sandbox/helpers.js';
+import { CLI, Repo, ROOT, setUp } from '../support/cli.js';
+
+const run = promisify(execFile);
+const read = (path: string) => readFileSync(join(ROOT, path), 'utf8');
+const PAGES = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)];
+
+function blocks(language: string) {
+  const pattern = new RegExp(`^\`\`\`${language}\\n([^]*?)^\`\`\`$`, 'gm');
+  return PAGES.flatMap((page) => [...read(page).matchAll(pattern)].map(([, text]) => ({ page, text })));
+}
+
+/** The examples, applied, with a backend for the source named Metrics. */
+async function exampleRepository() {
+  const { repo, org } = await setUp({}, { ORDERS_PASSWORD: 'one', GRAPHITE_PASSWORD: 'two' });
+  const backend = await openBackend({ body: { status: 'success', data: { resultType: 'matrix', result: [] } } });
+  cpSync(join(ROOT, 'examples/datasources'), join(repo.dir, 'datasources'), { recursive: true });
+  repo.write('datasources/aws.yaml', repo.read('datasources/aws.yaml').replace(/url: .*/, `url: ${backend.url}`));
+  await repo.expectConverges();
+  return { repo, org };
+}
+
+describe('the commands in the manual run', () => {
+  it.each(blocks('sh').filter(({ text }) => /^grafsync (?!sandbox)/.test(text)))('$page: $text', async ({ text }) => {
+    const { repo } = await exampleRepository();
+    if (/grafsync (init|export)/.test(text)) rmSync(join(repo.dir, 'datasources'), { recursive: true });
+    // A test has no terminal on which to answer.
+    const script = `grafsync() { "${process.execPath}" "${CLI}" "$@"; }\n${text.replace(/^grafsync apply$/m, '$& --yes')}`;
+    expect((await run('sh', ['-ec', script], { cwd: repo.dir, env: repo.env })).stdout).not.toBe('');
+  });
+
+  it('the sandbox', async () => {
+    const [{ text }] = blocks('sh').filter((block) => block.text.startsWith('grafsync sandbox'));
+    const { child, finished } = new Repo().start(
+      text
+        .trim()
+        .replace('grafsync ', '')
+        .replace(/--port \d+/, '--port 0'),
+    );
+    const [url] = (await new Promise<string>((resolve) => child.stdout.once('data', resolve))).split('\n');
+    expect((await fetch(`${url}/api/health`)).status).toBe(400);
+    child.kill('SIGINT');
+    expect((await finished).code).toBe(0);
+  });
+
+  it('the demo, which prints the plan that the README shows', async () => {
+    const { stdout } = await run(process.execPath, ['scripts/demo.mjs'], { cwd: ROOT });
+    expect(stdout).toContain(blocks('text')[0].text);
+  });
+
+  it.each(blocks('ts'))('$page: a program compiles and runs', async ({ text }) => {
+    const { repo } = await exampleRepository();
+    mkdirSync(join(repo.dir, 'node_modules'));
+    symlinkSync(ROOT, join(repo.dir, 'node_modules/grafsync'));
+    repo.write('program.mts', text);
+    const flags = [
+      '--strict',
+      '--module',
+      'nodenext',
+      '--target',
+      'es2023',
+      '--types',
+      'node',
+      '--typeRoots',
+      join(ROOT, 'node_modules/@types'),
+    ];
+    await run(process.execPath, [join(ROOT, 'node_modules/typescript/bin/tsc'), ...flags, 'program.mts'], {
+      cwd: repo.dir,
+    });
+    await expect(run(process.execPath, ['program.mjs'], { cwd: repo.dir, env: repo.env })).resolves.toBeDefined();
+  });
+});
+
+it.each(blocks('yaml'))('the YAML in $page is valid, without a warning (%#)', async ({ text }) => {
+  const repo = new Repo();
+  for (const folder of ['datasources', 'prod-only'])
+    repo.write(`${folder}/empty.yaml`, 'apiVersion: 1\ndatasources: []\n');
+  repo.write(/^datasources:/m.test(text) ? 'datasources/page.yaml' : 'grafsync.yaml', text);
+  expect(await repo.run('validate --strict')).toMatchObject({ code: 0, stderr: '' });
+});
+
+it('every link leads to a file, and to a heading in it', () => {
+  const anchors = (path: string) =>
+    [...read(path).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+  const broken = PAGES.flatMap((page) =>
+    [...read(page).matchAll(/\]\(([^):#]*)(?:#([^)]+))?\)/g)].filter(([, file, anchor]) => {
+      const target = file ? join(dirname(page), file) : page;
+      return !existsSync(join(ROOT, target)) || (anchor && !anchors(target).includes(anchor));
+    }),
+  );
+  expect(broken.map(([link]) => link)).toEqual([]);
+});
+
+it('every command and flag is in the reference', async () => {
+  const repo = new Repo();
+  const commands = [...(await repo.run('--help')).stdout.matchAll(/^ {2}(\w+) \[options/gm)].map(([, name]) => name);
+  const helps = await Promise.all(commands.map(async (name) => (await repo.run(`${name} --help`)).stdout));
+  const flags = helps.flatMap((help) => help.match(/(?<=^ {2}(-\w, )?)--(?!help)[\w-]+/gm) ?? []);
+  expect(commands).toHaveLength(15);
+  expect(
+    [...commands, ...flags].filter((word) => !new RegExp(`\`${word}[ \`]`).test(read('docs/commands.md'))),
+  ).toEqual([]);
+});
+
+it('every code that the source gives by name is in the manual', () => {
+  const files = readdirSync(join(ROOT, 'src'), { recursive: true, encoding: 'utf8' }).filter((file) =>
+    /^(?!sandbox).*(?<!\.d)\.ts$/.test(file),
+  );
+  const raising =
+    /(?:\b(?:error|warning|notice|warn|fail|failure|flaw|Graf\w+Error)\(|code:|'(?:error|warning|notice)',)\s*'([a-z-]+)'/g;
+  const codes = new Set(files.flatMap((file) => [...read(`src/${file}`).matchAll(raising)].map(([, code]) => code)));
+  const manual = PAGES.map(read).join('\n');
+  expect(codes.size).toBeGreaterThan(100);
+  expect([...codes].filter((code) => !manual.includes(`\`${code}\``))).toEqual([]);
+});
