@@ -33,8 +33,12 @@ export class Invocation<Given extends Flags> {
   /** Shows a plan that is about to be applied. A format for programs gets only the final report. */
   showPlan(plan: Report, isAsked: boolean): void {
     this.#progress.clear();
-    const stream = this.options.format === 'text' ? process.stdout : isAsked ? process.stderr : undefined;
-    stream?.write(`${renderText(plan, paintFor(stream))}\n`);
+    const isOnStdout = this.options.format === 'text';
+    // Whoever is asked must see the plan, wherever stdout goes.
+    const isOnStderr = isAsked && !(isOnStdout && process.stdout.isTTY);
+    for (const stream of [isOnStdout && process.stdout, isOnStderr && process.stderr]) {
+      if (stream) stream.write(`${renderText(plan, paintFor(stream))}\n`);
+    }
   }
 
   finishReport(report: Report, { detailed = false, shownBefore = [] as Diagnostic[] } = {}): void {
@@ -60,9 +64,11 @@ export class Invocation<Given extends Flags> {
     text: (answer: Result) => string,
     json: unknown = inspection,
   ): void {
-    const { workspaces } = inspection;
+    const { workspaces, diagnostics } = inspection;
+    const hasHeadings =
+      workspaces.length > 1 || diagnostics.some(({ workspace }) => workspace && workspace !== workspaces[0]?.name);
     const blocks = workspaces.map(
-      (answer) => (workspaces.length > 1 ? `Workspace ${safeLine(answer.name)}\n` : '') + text(answer),
+      (answer) => (hasHeadings ? `Workspace ${safeLine(answer.name)}\n` : '') + text(answer),
     );
     this.finish(inspection, blocks.join('\n'), json);
   }

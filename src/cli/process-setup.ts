@@ -7,7 +7,9 @@ export function prepareProcess(): void {
   // A reader that goes away, as `head` does, must not cut an apply short.
   for (const stream of [process.stdout, process.stderr]) {
     stream.on('error', (cause: NodeJS.ErrnoException) => {
-      if (cause.code !== 'EPIPE') process.on('exit', () => (process.exitCode = 1));
+      if (cause.code === 'EPIPE') return;
+      if (stream === process.stdout) process.stderr.write(`error: Cannot write the output (${cause.code}).\n`);
+      process.on('exit', () => (process.exitCode = 1));
     });
   }
   // Node would print the error whole, and it may quote a secret.

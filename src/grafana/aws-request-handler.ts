@@ -19,7 +19,7 @@ export function createAwsRequestHandler(open: OpenHttp): AwsRequestHandler {
           method,
           path: search ? `${path}?${search}` : path,
           headers,
-          body: typeof body === 'object' ? Buffer.from(body).toString() : body,
+          body: typeof body === 'object' ? new TextDecoder().decode(body) : body,
         });
         return { response: { statusCode: reply.status, headers: reply.headers, body: Buffer.from(reply.body) } };
       } catch (cause) {

@@ -48,17 +48,24 @@ export class Channel {
   lastCreateAt = -Infinity;
   readonly #limit: LimitFunction;
   #pausedUntil = 0;
+  /** A reply that asked for more patience than we have. It answers every request until its time is up. */
+  #refusal: { response: HttpResponse; until: number } | undefined;
 
   constructor(options: ChannelOptions) {
     this.options = options;
     this.#limit = pLimit(options.concurrency);
   }
 
+  get isPaused(): boolean {
+    return Date.now() < this.#pausedUntil;
+  }
+
   /** `signal` stops a request that has not left yet, never one in flight. */
   exchange(call: Call, signal: AbortSignal | undefined): Promise<HttpResponse> {
     return this.#limit(async () => {
-      while (Date.now() < this.#pausedUntil && !signal?.aborted) await pause(this.#pausedUntil - Date.now(), signal);
+      while (this.isPaused && !signal?.aborted) await pause(this.#pausedUntil - Date.now(), signal);
       if (signal?.aborted) throw interrupted();
+      if (this.#refusal && Date.now() < this.#refusal.until) return this.#refusal.response;
 
       const { credentials } = this.options;
       const header = credentials.header();
@@ -68,6 +75,7 @@ export class Channel {
       }
       const wait = retryAfterMs(response);
       if (wait <= MAX_RETRY_AFTER_MS) this.#pausedUntil = Math.max(this.#pausedUntil, Date.now() + wait);
+      else this.#refusal = { response, until: Date.now() + wait };
       return response;
     });
   }

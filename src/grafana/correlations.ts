@@ -2,7 +2,7 @@ import { readCorrelation } from '../model/correlation.js';
 import type { Correlation, CorrelationSettings } from '../model/data-source.js';
 import { type Json, numberAt, objectAt, textAt, valueAt } from '../model/json.js';
 import { decodeDeleted } from './decode.js';
-import { hasCode } from './failures.js';
+import { GrafanaError, hasCode } from './failures.js';
 import { decodeList, segment, type Transport, unlessMissing } from './transport.js';
 
 const PAGE_SIZE = 1000;
@@ -30,7 +30,8 @@ export class Correlations {
       }
     } catch (cause) {
       // Before 9.1 the word "correlations" is taken for a malformed numeric id.
-      if (hasCode(cause, 'route-missing', 'rejected')) return undefined;
+      if (hasCode(cause, 'route-missing') || (cause instanceof GrafanaError && cause.message.includes('id is invalid')))
+        return undefined;
       throw cause;
     }
   }

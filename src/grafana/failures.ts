@@ -30,8 +30,15 @@ export function hasCode(cause: unknown, ...codes: string[]): boolean {
 /** Tells a route that the server lacks or blocks from a data source that it lacks. */
 export function isMissingRoute({ status, json, body }: Reply): boolean {
   const message = json === undefined ? body : textAt(json, 'message');
-  return (status === 404 && message.trim() === 'Not found') || (status === 400 && message.includes('Not allowed'));
+  return (
+    (status === 404 && message.trim() === 'Not found') ||
+    (status === 400 && /^(Bad Request: )?Not allowed\.?$/.test(message.trim()))
+  );
 }
+
+/** Only Grafana's own words prove that something does not exist. A gateway's 404 proves nothing. */
+const ABSENCE =
+  /^((source )?data source|dashboard|correlation) not found$|^no correlation found$|^unable to find datasource$/i;
 
 const CHECK_URL =
   "Check that the URL is Grafana's base address, sub-path included, and that no sign-in page is in front of it.";
@@ -78,7 +85,7 @@ export function explainFailure(call: Call, reply: Reply, options: ChannelOptions
     return failure('forbidden', isGrafanas ? `${refused} ${role}` : `${refused} ${network} Otherwise: ${role}`);
   }
   if (status === 404) {
-    if (/not found|no \w+ found|unable to find/i.test(message)) return failure('not-found', refused);
+    if (ABSENCE.test(message)) return failure('not-found', refused);
     return failure('unexpected-reply', `${options.url} answered ${label(call)} with ${said}. ${CHECK_URL}`);
   }
   if (status === 409) return failure(/already exists/.test(message) ? 'already-exists' : 'conflict', refused);

@@ -41,7 +41,7 @@ function isGrafanasOwn(reply: Reply): boolean {
     reply.status === 429 ||
     (reply.status === 401 && message !== '') ||
     message === 'Unable to find datasource' ||
-    isMissingRoute(reply)
+    (isMissingRoute(reply) && (reply.status === 400 || message !== ''))
   );
 }
 

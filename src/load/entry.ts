@@ -26,13 +26,19 @@ const orgId: Reader = (node, findings) => {
 
 const secret: Reader = (node, findings) => (isBlank(node) ? undefined : text(node, findings));
 
+const transformation = record({ type: text, field: text, expression: text, mapValue: text }, warnOfUnknownKey);
+
 const correlation = record(
   {
     targetUID: nonEmptyText,
     label: text,
     description: text,
     type: nonEmptyText,
-    config: freeForm,
+    // Grafana stores no other key, so one would be a difference for ever.
+    config: record(
+      { type: nonEmptyText, field: text, target: freeForm, transformations: listOf(transformation) },
+      warnOfUnknownKey,
+    ),
     // Pasted from the API.
     uid: skipped,
     sourceUID: skipped,

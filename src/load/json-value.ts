@@ -1,4 +1,4 @@
-import type { Json, JsonObject } from '../model/json.js';
+import { type Json, type JsonObject, setOwn } from '../model/json.js';
 import type { Findings } from './findings.js';
 import { type Shape, shapeBelow } from './type-catalog.js';
 import { wordBoolean, yamlBoolean, yamlNumber } from './yaml/scalars.js';
@@ -13,14 +13,8 @@ export function toJson(node: Node, findings: Findings, shape?: Shape): Json {
   }
   const object: JsonObject = {};
   const keys = Array.isArray(shape) ? undefined : shape;
-  for (const [key, field] of node.fields) setKey(object, key, toJson(field.node, findings, shapeBelow(keys, key)));
+  for (const [key, field] of node.fields) setOwn(object, key, toJson(field.node, findings, shapeBelow(keys, key)));
   return object;
-}
-
-/** Plain assignment would take `__proto__` for the prototype. */
-export function setKey(object: JsonObject, key: string, value: Json): void {
-  if (key !== '__proto__') object[key] = value;
-  else Object.defineProperty(object, key, { value, enumerable: true, writable: true, configurable: true });
 }
 
 /** The boolean that text in a boolean setting is taken for. */

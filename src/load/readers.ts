@@ -1,7 +1,7 @@
 import { parseBoolean } from '../model/declared.js';
-import type { Json, JsonObject } from '../model/json.js';
+import { type Json, type JsonObject, setOwn } from '../model/json.js';
 import type { Findings } from './findings.js';
-import { setKey, toJson } from './json-value.js';
+import { toJson } from './json-value.js';
 import { describeKey, likelyKey } from './spelling.js';
 import { wordBoolean } from './yaml/scalars.js';
 import { type Field, isNull, type Node } from './yaml/tree.js';
@@ -42,7 +42,7 @@ export function mappingOf(read: Reader): Reader {
     const object: JsonObject = {};
     for (const [key, field] of node.fields) {
       const value = read(field.node, findings);
-      if (value !== undefined) setKey(object, key, value);
+      if (value !== undefined) setOwn(object, key, value);
     }
     return object;
   };

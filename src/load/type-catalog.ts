@@ -54,3 +54,7 @@ export function expectedKind(type: string, path: Path): Kind | undefined {
   const shape = path.reduce<Shape | undefined>(shapeBelow, typeInfo(type)?.settings);
   return typeof shape === 'string' && shape !== 'any' ? shape : undefined;
 }
+
+export function knownTypes(): string[] {
+  return Object.keys(catalog.types);
+}

@@ -9,6 +9,34 @@ export function canonicalType(type: string): string {
   return CANONICAL_TYPES.get(type) ?? type;
 }
 
+/** Grafana creates these without a URL, and then refuses every update that has none. */
+const TYPES_THAT_NEED_A_URL = new Set([
+  'alertmanager',
+  'elasticsearch',
+  'grafana-amazonprometheus-datasource',
+  'grafana-azureprometheus-datasource',
+  'grafana-postgresql-datasource',
+  'graphite',
+  'influxdb',
+  'influxdb_08',
+  'jaeger',
+  'loki',
+  'mssql',
+  'mysql',
+  'opentsdb',
+  'prometheus',
+  'tempo',
+  'zipkin',
+]);
+
+export function needsUrl(type: string): boolean {
+  return TYPES_THAT_NEED_A_URL.has(canonicalType(type));
+}
+
+export function isWellFormedUid(uid: string): boolean {
+  return /^[\w-]{1,40}$/.test(uid);
+}
+
 export const MARKER_KEY = 'grafsync';
 
 /** jsonData keys that Grafana sets or guards itself: never compared, and copied from live into every write. */

@@ -15,6 +15,7 @@ type Span = [start: number, end: number];
 /** The last line of defence: removes every secret that this run has seen from text that is about to be shown. */
 export class Redactor {
   readonly #seen = new Set<string>();
+  readonly #exempt = new Set<string>();
   readonly #distinctive = new Needles();
   readonly #short = new Needles();
   readonly #fragments = new Fragments();
@@ -33,8 +34,14 @@ export class Redactor {
     this.#notYetQuoted.push(secret);
   }
 
+  /** For a name, uid or type that git spells out. Masking a part of it would hide nothing, and show which part. */
+  exempt(text: string): void {
+    this.#exempt.add(text);
+  }
+
   /** For names, settings and our own messages. */
   scrub(text: string): string {
+    if (this.#exempt.has(text)) return text;
     if (this.#notYetEncoded.length > 0 && MAY_BE_ENCODED.test(text)) {
       for (const form of this.#notYetEncoded.splice(0).flatMap(encodings)) this.#distinctive.add(form);
     }

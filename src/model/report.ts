@@ -19,7 +19,14 @@ export type Reason =
   | 'pruned'
   | 'listed-for-deletion';
 
-export type SecretReason = 'new' | 'rotated' | 'missing-in-grafana' | 'saved-outside-git' | 'removed' | 'untracked';
+export type SecretReason =
+  | 'new'
+  | 'rotated'
+  | 'missing-in-grafana'
+  | 'saved-outside-git'
+  | 'removed'
+  | 'untracked'
+  | 'replaced';
 
 export interface SecretChange {
   key: string;
@@ -51,6 +58,8 @@ export interface Change extends Partial<Position> {
   patch: PatchOperation[];
   /** The live settings of a source that is updated or deleted, with secrets masked. */
   before?: JsonObject;
+  /** As the entry declares it. */
+  protect?: boolean;
   reasons: Reason[];
   secrets: SecretChange[];
   /** The owner in the live marker. */

@@ -1,5 +1,6 @@
 import type { Correlation, CorrelationSettings } from '../model/data-source.js';
 import type { JsonObject } from '../model/json.js';
+import { remembered } from '../model/memo.js';
 import { isSame, withoutEmpty } from './diff.js';
 import type { CorrelationChanges } from './types.js';
 
@@ -40,4 +41,10 @@ export function alignCorrelations(live: readonly Correlation[], { add, remove }:
     before: [...kept, ...edits.map(({ old }) => old), ...dropped].map(comparableCorrelation),
     after: [...kept, ...edits.map(({ edited }) => edited), ...added].map(comparableCorrelation),
   };
+}
+
+export function groupBySource(correlations: readonly Correlation[]): Map<string, Correlation[]> {
+  const groups = new Map<string, Correlation[]>();
+  for (const correlation of correlations) remembered(groups, correlation.sourceUID, () => []).push(correlation);
+  return groups;
 }

@@ -1,7 +1,11 @@
 import { isJsonObject, type Json, type JsonObject, listAt, textAt, valueAt } from '../model/json.js';
+import { currentValues, type DashboardVariables, interpolations } from './dashboard-variables.js';
 
 /** `any` is resolved as Grafana does it: as a uid, then as a name, then as a numeric id. */
-export type Reference = { by: 'any' | 'uid' | 'name' | 'id' | 'type'; target: string } | { by: 'default' };
+export type Reference =
+  | { by: 'any' | 'uid' | 'name' | 'id'; target: string }
+  | { by: 'type'; target: string; nameFilter: string }
+  | { by: 'default' };
 
 export interface ModelContents {
   references: Reference[];
@@ -23,47 +27,62 @@ export function readModel(model: JsonObject): ModelContents {
     const libraryPanel = textAt(node, 'libraryPanel', 'uid');
     if (libraryPanel !== '') contents.libraryPanelUids.push(libraryPanel);
     else if (inheritsDefault(node)) contents.references.push({ by: 'default' });
-    for (const value of namedSources(node)) contents.references.push(...readReference(value));
+    contents.references.push(...referencesIn(node));
   }
   for (const annotation of listAt(model, 'annotations', 'list')) {
-    if (!valueAt(annotation, 'datasource') && !valueAt(annotation, 'builtIn'))
+    if (isUnset(valueAt(annotation, 'datasource')) && !valueAt(annotation, 'builtIn'))
       contents.references.push({ by: 'default' });
   }
   return contents;
 }
 
+function isUnset(reference: Json | undefined): boolean {
+  return readReference(reference).length === 0;
+}
+
 function inheritsDefault(node: JsonObject): boolean {
   const type = textAt(node, 'type');
   const own = valueAt(node, 'datasource');
-  if (own && (textAt(own, 'uid') || textAt(own)) !== '-- Mixed --') return false;
-  if (type === 'query' && Object.hasOwn(node, 'name')) return true;
+  if (!isUnset(own) && (textAt(own, 'uid') || textAt(own)) !== '-- Mixed --') return false;
+  const isQueryingVariable = (type === 'query' || type === 'adhoc') && Object.hasOwn(node, 'name');
+  if (isQueryingVariable || node.kind === 'DataQuery') return true;
   if (PANELS_WITHOUT_DATA.includes(type)) return false;
   const targets = listAt(node, 'targets');
   return targets.length === 0
     ? own === null && type !== '' && Object.hasOwn(node, 'gridPos')
-    : targets.some((target) => !valueAt(target, 'datasource'));
+    : targets.some((target) => isUnset(valueAt(target, 'datasource')));
 }
 
-function namedSources(node: JsonObject): Json[] {
-  const isSourceVariable = node.type === 'datasource' || typeof node.pluginId === 'string';
-  const selected = isSourceVariable ? [valueAt(node, 'current', 'value') ?? null].flat() : [];
-  const offered = node.type === 'datasource' && textAt(node, 'query') !== '' ? [{ type: textAt(node, 'query') }] : [];
-  const isConstant = ['constant', 'custom', 'textbox'].includes(textAt(node, 'type'));
-  // Any variable can stand in `${name}` for a uid, so a constant's value may be one.
-  const constant = isConstant
-    ? [textAt(node, 'current', 'value') || textAt(node, 'query')].filter((text) => !/^(\d*|default)$/.test(text))
-    : [];
-  return [node.datasource ?? null, node.datasourceUid ?? null, ...selected, ...offered, ...constant];
+function referencesIn(node: JsonObject): Reference[] {
+  const named = [node.datasource, node.datasourceUid].flatMap(readReference);
+  // A data source variable, in the classic schema or in schema 2.
+  const offeredType = node.type === 'datasource' ? textAt(node, 'query') : textAt(node, 'pluginId');
+  if (offeredType === '' && node.type !== 'datasource') return named;
+  return [
+    ...named,
+    ...currentValues(node).flatMap(readReference),
+    { by: 'type', target: offeredType, nameFilter: textAt(node, 'regex') },
+  ];
 }
 
-function readReference(value: Json): Reference[] {
+function readReference(value: Json | undefined): Reference[] {
   // Dashboard schema 2 keeps the uid under `name`.
   const target =
     typeof value === 'number' ? String(value) : textAt(value) || textAt(value, 'uid') || textAt(value, 'name');
   if (target === 'default') return [{ by: 'default' }];
   if (target !== '') return [{ by: 'any', target }];
   const type = textAt(value, 'type');
-  return type === '' ? [] : [{ by: 'type', target: type }];
+  return type === '' ? [] : [{ by: 'type', target: type, nameFilter: '' }];
+}
+
+/** Each reference once, with the dashboard's variables filled in. */
+export function withVariables(references: readonly Reference[], variables: DashboardVariables): Reference[] {
+  const distinct = new Map(references.map((reference) => [JSON.stringify(reference), reference]));
+  return [...distinct.values()].flatMap((reference): Reference[] => {
+    if (reference.by === 'any') return interpolations(reference.target, variables).flatMap(readReference);
+    if (reference.by !== 'type') return [reference];
+    return interpolations(reference.nameFilter, variables).map((nameFilter) => ({ ...reference, nameFilter }));
+  });
 }
 
 export function readAlertRule(rule: JsonObject): Reference[] {

@@ -2,16 +2,9 @@ import { type DataSource, storedSecretKeys } from '../model/data-source.js';
 import type { Diagnostic, Severity } from '../model/diagnostic.js';
 import { type Path, valueAt } from '../model/json.js';
 import { describeOwner, ownershipOf } from '../model/marker.js';
-import { canonicalType } from '../model/plugin-types.js';
+import { canonicalType, isWellFormedUid } from '../model/plugin-types.js';
 import { aboutEntry, otherOrg } from './findings.js';
-import {
-  doubtfulAuthKey,
-  isAtLeast,
-  isWellFormedUid,
-  MAX_NAME_BYTES,
-  MAX_URL_BYTES,
-  whyUnwritable,
-} from './server-rules.js';
+import { doubtfulAuthKey, isAtLeast, MAX_NAME_BYTES, MAX_URL_BYTES, whyUnwritable } from './server-rules.js';
 import { isIgnored, targetSettings, UNCLEARABLE_FIELDS } from './target.js';
 import type { LiveState, PlannedEntry, PlanRules, ServerFacts } from './types.js';
 

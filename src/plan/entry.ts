@@ -55,11 +55,12 @@ export function planEntry({ desired, uid }: Match, context: EntryContext): Plann
       ? describeDifference({
           desired,
           live,
-          secrets: secrets.filter(({ reason }) => reason !== 'untracked'),
+          secrets: secrets.filter(({ reason }) => reason !== 'untracked' && reason !== 'replaced'),
           liveCorrelations,
           correlations,
         })
       : { patch: [] }),
+    protect: desired.protect,
     reasons,
     secrets,
     owner: live && readMarker(live)?.owner,
@@ -87,7 +88,7 @@ function decide(desired: DesiredSource, live: DataSource, context: EntryContext)
   const reasons = new Set<Reason>();
   if (ownership === 'unmarked') reasons.add('no-marker');
   else if (ownership === 'foreign' || marker?.owner !== context.owner) reasons.add('new-owner');
-  if (marker && marker.protect !== desired.protect) reasons.add('protect-changed');
+  if ((marker?.protect ?? false) !== desired.protect) reasons.add('protect-changed');
   for (const { reason } of verdicts) if (reason) reasons.add(reason);
   const markerDiffers = reasons.size > 0;
   if (context.sharesDefault) reasons.add('another-default');
@@ -98,7 +99,9 @@ function decide(desired: DesiredSource, live: DataSource, context: EntryContext)
     verdicts.some(({ action }) => action === 'update') ||
     !isSame(comparable(live), comparable(targetSettings(desired, live)));
   if (differs) return { action: 'update', reasons: [...reasons], secrets };
-  if (unwritable) return { action: undefined, reasons: [], secrets: [] };
+  // A source that can be deleted must not pass for protected when its marker cannot say so.
+  const lacksProtection = desired.protect && !marker?.protect && !live.readOnly;
+  if (unwritable && !lacksProtection) return { action: undefined, reasons: [], secrets: [] };
   return {
     action: markerDiffers ? 'adopt' : secrets.length > 0 ? 'refresh' : undefined,
     reasons: [...reasons],

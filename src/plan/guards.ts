@@ -1,11 +1,9 @@
-import type { Correlation } from '../model/data-source.js';
 import { count, type Diagnostic, error } from '../model/diagnostic.js';
-import { remembered } from '../model/memo.js';
 import type { Usage, Use } from '../model/report.js';
 import { aboutEntry, aboutSource } from './findings.js';
 import { targetSettings } from './target.js';
 import type { LiveState, Plan, PlannedDelete, PlannedEntry, PlanRules } from './types.js';
-import { type Referrer, sourceReferrer, UsageIndex, type UsageScan } from './usage.js';
+import { type Linker, UsageIndex, type UsageScan } from './usage.js';
 
 const TITLES_SHOWN = 3;
 
@@ -16,17 +14,8 @@ export function needsUsage({ entries, deletes }: Plan): boolean {
 }
 
 /** Judges the finished plan's deletes and renames, and adds to each what it would break. */
-export function guardPlan(
-  plan: Plan,
-  state: LiveState,
-  scan: UsageScan,
-  correlations: readonly Correlation[],
-  rules: PlanRules,
-): Plan {
-  const index = new UsageIndex(state.sources, {
-    ...scan,
-    referrers: [...scan.referrers, ...sourcesAfter(plan, state, correlations)],
-  });
+export function guardPlan(plan: Plan, state: LiveState, scan: UsageScan, rules: PlanRules): Plan {
+  const index = new UsageIndex(state.sources, sourcesAfter(plan, state), scan);
   const diagnostics = [...plan.diagnostics, ...countGuards(plan, rules)];
   const why = scan.gaps[0] ?? '';
 
@@ -59,27 +48,15 @@ export function guardPlan(
 }
 
 /** The links between data sources as they will be after the apply: one that this plan removes breaks nothing. */
-function sourcesAfter(
-  { entries, deletes }: Plan,
-  { sources }: LiveState,
-  correlations: readonly Correlation[],
-): Referrer[] {
-  const targets = new Map<string, string[]>();
-  for (const { sourceUID, targetUID } of correlations) remembered(targets, sourceUID, () => []).push(targetUID);
+function sourcesAfter({ entries, deletes }: Plan, { sources }: LiveState): Linker[] {
   const planned = new Set([...entries, ...deletes].map(({ live }) => live?.uid));
   return [
-    ...entries.map(({ uid, desired, live }) => {
-      const { name, jsonData } = targetSettings(desired, live);
-      return sourceReferrer(
-        uid,
-        name,
-        jsonData,
-        desired.correlations?.map(({ targetUID }) => targetUID) ?? targets.get(uid) ?? [],
-      );
-    }),
-    ...sources
-      .filter(({ uid }) => !planned.has(uid))
-      .map(({ uid, name, jsonData }) => sourceReferrer(uid, name, jsonData, targets.get(uid) ?? [])),
+    ...entries.map(({ uid, desired, live }) => ({
+      uid,
+      correlations: desired.correlations,
+      ...targetSettings(desired, live),
+    })),
+    ...sources.filter(({ uid }) => !planned.has(uid)),
   ];
 }
 

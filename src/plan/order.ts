@@ -13,44 +13,53 @@ export type Step = { uid: string } & (
   };
 
 /**
- * The plan as stages whose steps may run in parallel: deletes that free a name; parking under a temporary name
- * to break each cycle of renames; the writes, each after the one that frees its name; correlations; other deletes.
+ * The plan as stages whose steps may run in parallel: parking under a temporary name to break each cycle of renames;
+ * the writes, each after the write or delete that frees its name; correlations; the other deletes.
  */
 export function orderSteps({ entries, deletes }: Plan): Step[][] {
   const writes = entries.filter(({ writesSource }) => writesSource);
   const holders = findNameHolders(writes, deletes);
   const { waves, parked } = layOutRenames(writes, holders);
-  const wanted = new Set(holders.values());
-  const deleteStep = (deletion: PlannedDelete, needs: string[]): Step => ({
-    kind: 'delete',
-    uid: deletion.live.uid,
-    deletion,
-    needs,
-  });
-  const unlinkers = findUnlinkers(entries);
+  const newDefault = writes.find((entry) => declaredDefault(entry) === true);
+  const created = new Set(writes.filter(({ live }) => !live).map(({ uid }) => uid));
 
+  const writeStages = (wave: PlannedEntry[] = []): Step[][] => {
+    const steps = wave
+      .toSorted((a, b) => fitnessAsFirst(b) - fitnessAsFirst(a))
+      .map((entry): Step => {
+        // The old default keeps the flag if the new one could not take it.
+        const successor = entry.live?.isDefault && declaredDefault(entry) === false ? newDefault?.uid : undefined;
+        return { kind: 'write', uid: entry.uid, entry, needs: [holders.get(entry.uid) ?? [], successor ?? []].flat() };
+      });
+    // The default goes alone, so that no write beside it can carry a flag that it has just cleared.
+    const alone = steps[0]?.uid === newDefault?.uid ? 1 : 0;
+    return [steps.slice(0, alone), steps.slice(alone)];
+  };
+
+  const wanted = new Set(holders.values());
+  const unlinkers = findUnlinkers(entries);
+  const deleteStage = (freesName: boolean) =>
+    deletes
+      .filter(({ live }) => wanted.has(live.uid) === freesName)
+      .map((deletion): Step => {
+        const { uid, name, id } = deletion.live;
+        const needs = [`uid ${uid}`, `name ${name}`, `id ${id}`].flatMap((link) => unlinkers.get(link) ?? []);
+        return { kind: 'delete', uid, deletion, needs };
+      });
+
+  const [firstWave, ...laterWaves] = waves;
   const stages: Step[][] = [
-    deletes.filter(({ live }) => wanted.has(live.uid)).map((deletion) => deleteStep(deletion, [])),
     parked.map((entry) => ({ kind: 'park', uid: entry.uid, entry, needs: [] })),
-    ...waves.flatMap((wave) => {
-      const steps = wave
-        .toSorted((a, b) => fitnessAsFirst(b) - fitnessAsFirst(a))
-        .map((entry) => ({
-          kind: 'write' as const,
-          uid: entry.uid,
-          entry,
-          needs: [holders.get(entry.uid) ?? []].flat(),
-        }));
-      // The default goes alone, so that no write beside it can carry a flag that it has just cleared.
-      const alone = steps[0] && declaredDefault(steps[0].entry) === true ? 1 : 0;
-      return [steps.slice(0, alone), steps.slice(alone)];
-    }),
+    ...writeStages(firstWave),
+    deleteStage(true),
+    ...laterWaves.flatMap((wave) => writeStages(wave)),
     entries
       .filter(({ correlations }) => correlations.add.length + correlations.remove.length > 0)
-      .map((entry) => ({ kind: 'correlate', uid: entry.uid, entry, needs: newTargets(entry, writes) })),
-    deletes
-      .filter(({ live }) => !wanted.has(live.uid))
-      .map((deletion) => deleteStep(deletion, unlinkers.get(deletion.live.uid) ?? [])),
+      .map((entry) => {
+        const needs = entry.correlations.add.map(({ targetUID }) => targetUID).filter((target) => created.has(target));
+        return { kind: 'correlate', uid: entry.uid, entry, needs };
+      }),
+    deleteStage(false),
   ];
   return stages.filter((stage) => stage.length > 0);
 }
@@ -89,8 +98,11 @@ function layOutRenames(writes: readonly PlannedEntry[], holders: ReadonlyMap<str
     for (; next && !waveOf.has(next) && !chain.has(next); next = byUid.get(holders.get(next.uid))) chain.add(next);
     if (next && chain.has(next)) parked.push(next);
 
-    let wave = (waveOf.get(next) ?? -1) + 1;
-    for (const entry of [...chain].reverse()) {
+    const fromEnd = [...chain].reverse();
+    // The deletes that free a name follow the first wave.
+    const waitsForDelete = !next && holders.has(fromEnd[0]?.uid ?? '');
+    let wave = waitsForDelete ? 1 : (waveOf.get(next) ?? -1) + 1;
+    for (const entry of fromEnd) {
       waveOf.set(entry, wave);
       (waves[wave++] ??= []).push(entry);
     }
@@ -98,20 +110,14 @@ function layOutRenames(writes: readonly PlannedEntry[], holders: ReadonlyMap<str
   return { waves, parked };
 }
 
-function newTargets({ correlations }: PlannedEntry, writes: readonly PlannedEntry[]): string[] {
-  return correlations.add
-    .map(({ targetUID }) => targetUID)
-    .filter((target) => writes.some(({ uid, live }) => uid === target && !live));
-}
-
-/** For each uid, the changed sources that link to it now. Its delete passed the guard only because they stop. */
+/** For each link, the changed sources that have it now. Its target's delete passed the guard only because they stop. */
 function findUnlinkers(entries: readonly PlannedEntry[]): Map<string, string[]> {
   const unlinkers = new Map<string, string[]>();
   for (const { uid, live, change, correlations } of entries) {
     if (!live || change?.action !== 'update') continue;
     const targets = [
-      ...findLinks(live.jsonData).map(({ target }) => target),
-      ...correlations.remove.map(({ targetUID }) => targetUID),
+      ...findLinks(live.jsonData).map(({ by, target }) => `${by} ${target}`),
+      ...correlations.remove.map(({ targetUID }) => `uid ${targetUID}`),
     ];
     for (const target of targets) remembered(unlinkers, target, () => []).push(uid);
   }

@@ -1,8 +1,8 @@
-import type { Correlation, DataSourceSummary } from '../model/data-source.js';
+import type { DataSourceSummary } from '../model/data-source.js';
 import type { DesiredState } from '../model/desired.js';
 import { readMarker } from '../model/marker.js';
-import { remembered } from '../model/memo.js';
 import type { Action, Change } from '../model/report.js';
+import { groupBySource } from './correlations.js';
 import { describeLive } from './documents.js';
 import { checkEntry } from './entry-checks.js';
 import { planEntry } from './entry.js';
@@ -15,10 +15,7 @@ import { checkWorkspace } from './workspace-checks.js';
 /** What it takes to make `state` what git declares. The delete guards come afterwards, with the usage scan. */
 export function planWorkspace(desired: DesiredState, state: LiveState, rules: PlanRules): Plan {
   const matches = matchSources(desired.sources, state.sources);
-  const correlationsBySource = new Map<string, Correlation[]>();
-  for (const correlation of state.correlations === 'unsupported' ? [] : state.correlations) {
-    remembered(correlationsBySource, correlation.sourceUID, () => []).push(correlation);
-  }
+  const correlationsBySource = groupBySource(state.correlations === 'unsupported' ? [] : state.correlations);
 
   const entries = matches.map((match) =>
     planEntry(match, {

@@ -18,7 +18,7 @@ export function judgeSecrets(desired: DesiredSource, live: DataSource, marker: M
     if (!isSet(key)) {
       return [{ action: 'update', secret: { key, reason: marker?.secrets.has(key) ? 'missing-in-grafana' : 'new' } }];
     }
-    if (!marker) return [];
+    if (!marker) return [replaced(key)];
     const byFingerprint = compareFingerprints(key, secret, marker);
     if (byFingerprint?.action === 'update' || live.version === marker.version)
       return byFingerprint ? [byFingerprint] : [];
@@ -34,18 +34,22 @@ export function judgeSecrets(desired: DesiredSource, live: DataSource, marker: M
   return verdicts.sort((a, b) => compareText(a.secret?.key ?? '', b.secret?.key ?? ''));
 }
 
+/** No difference is known, but the write overwrites a value that cannot be read back, so the plan says so. */
+function replaced(key: string, reason?: Reason): Verdict {
+  return { action: 'adopt', reason, secret: { key, reason: 'replaced' } };
+}
+
 function compareFingerprints(key: string, secret: DesiredSecret, marker: Marker): Verdict | undefined {
   const recorded = marker.secrets.get(key);
-  if (recorded === undefined) return { action: 'adopt', reason: 'fingerprint-missing' };
+  if (recorded === undefined) return replaced(key, 'fingerprint-missing');
   if (!secret.value) return undefined;
 
   const current = secret.fingerprint?.(marker.uid);
   if (current === undefined) return { action: 'refresh', secret: { key, reason: 'untracked' } };
   if (current === recorded) return undefined;
-  if (recorded === '') return { action: 'adopt', reason: 'fingerprint-missing' };
+  if (recorded === '') return replaced(key, 'fingerprint-missing');
 
   const [was = '', is = ''] = [recorded, current].map((fingerprint) => fingerprint.split(':')[0]);
-  if (was !== is && was.startsWith('hmac-') && is.startsWith('hmac-'))
-    return { action: 'adopt', reason: 'fingerprint-key-changed' };
+  if (was !== is && was.startsWith('hmac-') && is.startsWith('hmac-')) return replaced(key, 'fingerprint-key-changed');
   return { action: 'update', secret: { key, reason: 'rotated' } };
 }

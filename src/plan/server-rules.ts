@@ -1,7 +1,7 @@
 import type { DataSource } from '../model/data-source.js';
 import type { DesiredSource } from '../model/desired.js';
 import { textAt } from '../model/json.js';
-import { canonicalType } from '../model/plugin-types.js';
+import { canonicalType, isWellFormedUid, needsUrl } from '../model/plugin-types.js';
 import type { Match } from './match.js';
 import type { ServerFacts } from './types.js';
 
@@ -9,35 +9,11 @@ export const MAX_NAME_BYTES = 190;
 export const MAX_URL_BYTES = 255;
 export const AMG_MAX_DATA_SOURCES = 2000;
 
-/** Grafana creates these without a URL, and then refuses every update that has none. */
-const TYPES_THAT_NEED_A_URL = new Set([
-  'alertmanager',
-  'elasticsearch',
-  'grafana-amazonprometheus-datasource',
-  'grafana-azureprometheus-datasource',
-  'grafana-postgresql-datasource',
-  'graphite',
-  'influxdb',
-  'influxdb_08',
-  'jaeger',
-  'loki',
-  'mssql',
-  'mysql',
-  'opentsdb',
-  'prometheus',
-  'tempo',
-  'zipkin',
-]);
-
 /** They look for credentials on the server's own disk or environment. */
 const AUTH_TYPES_AMG_MAY_REFUSE = ['default', 'credentials', 'sharedCreds', 'arn', 'grafana_assume_role'];
 
-export function isWellFormedUid(uid: string): boolean {
-  return /^[\w-]{1,40}$/.test(uid);
-}
-
 export function lacksNeededUrl({ settings }: DesiredSource): boolean {
-  return settings.url === '' && TYPES_THAT_NEED_A_URL.has(canonicalType(settings.type));
+  return settings.url === '' && needsUrl(settings.type);
 }
 
 export function isAtLeast({ version }: ServerFacts, major: number, minor = 0): boolean {

@@ -1,18 +1,17 @@
-import { dirname } from 'node:path';
 import { Loader } from '../load/loader.js';
 import { expectedKind } from '../load/type-catalog.js';
 import type { SourceFile } from '../model/declared.js';
 import type { DesiredState } from '../model/desired.js';
 import type { Diagnostic } from '../model/diagnostic.js';
+import { remembered } from '../model/memo.js';
 import type { Secret } from '../model/secret.js';
 import { findDuplicates } from '../plan/duplicates.js';
 import type { ExpansionMode } from '../secrets/expander.js';
 import { resolveFiles } from '../secrets/resolve.js';
 import { findSecretVariables } from '../secrets/secret-variables.js';
 import type { Fleet } from './fleet.js';
+import { sourcePathsFor } from './source-paths.js';
 import type { Workspace } from './workspace.js';
-
-const DEFAULT_SOURCES = ['datasources'];
 
 interface Loaded {
   files: SourceFile[];
@@ -62,24 +61,18 @@ export class Declarations {
 
 async function loadAll(
   { services: { cwd, config }, workspaces }: Fleet,
-  paths: readonly string[],
+  given: readonly string[],
 ): Promise<Map<Workspace, Loaded>> {
   const loader = new Loader(cwd);
-  const configBase = config ? dirname(config.path) : cwd;
+  const pathsOf = await sourcePathsFor(cwd, config, given);
   const exclude = config ? [config.path] : [];
-  const loadings = new Map<string, Loaded>();
+  const loadings = new Map<string, Promise<Loaded>>();
   const byWorkspace = new Map<Workspace, Loaded>();
 
   for (const workspace of workspaces) {
-    const configured = [
-      ...(config?.values.sources ?? DEFAULT_SOURCES),
-      ...(workspace.spec.declared?.values.sources ?? []),
-    ];
-    const [sources, base] = paths.length > 0 ? [paths, cwd] : [configured, configBase];
-    const key = JSON.stringify(sources);
-    const loaded = loadings.get(key) ?? (await loader.load(sources, { base, exclude }));
-    loadings.set(key, loaded);
-    byWorkspace.set(workspace, loaded);
+    const { paths, base, diagnostics } = pathsOf(workspace.name);
+    const loaded = await remembered(loadings, JSON.stringify(paths), () => loader.load(paths, { base, exclude }));
+    byWorkspace.set(workspace, { files: loaded.files, diagnostics: [...diagnostics, ...loaded.diagnostics] });
   }
   return byWorkspace;
 }

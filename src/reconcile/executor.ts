@@ -29,7 +29,7 @@ export class Executor {
     this.#planned = planned;
     this.#stages = orderSteps(planned.plan);
     this.#ledger = new Ledger(planned.workspace, this.#stages.flat());
-    this.#writer = new Writer(planned.session);
+    this.#writer = new Writer(planned.session, planned.readAt);
     this.#liveCount = planned.state.sources.length;
   }
 
@@ -49,7 +49,7 @@ export class Executor {
 
     const { outcomes } = this.#ledger;
     const left = [...outcomes.values()].filter((outcome) => outcome === 'not-attempted').length;
-    if (left > 0 && (session.signal?.aborted || this.#ledger.isOutOfReach)) {
+    if (left > 0 && (session.signal?.aborted || this.#ledger.wasHalted)) {
       const [code, why] = session.signal?.aborted
         ? ['interrupted', 'The run was interrupted']
         : ['halted', 'The workspace is out of reach'];
@@ -61,7 +61,7 @@ export class Executor {
   async #attempt(step: Step): Promise<void> {
     const ledger = this.#ledger;
     const blocker = [step.uid, ...step.needs].find((uid) => ledger.hasFallenShort(uid));
-    if (this.#planned.session.signal?.aborted || ledger.isOutOfReach) return ledger.skipped(step);
+    if (this.#planned.session.signal?.aborted) return ledger.skipped(step);
     if (blocker !== undefined) return ledger.skipped(step, blocker);
     try {
       await this.#perform(step);

@@ -3,11 +3,8 @@ import { error, warning } from '../model/diagnostic.js';
 import { toDiagnostic } from '../model/errors.js';
 import type { Change, Outcome } from '../model/report.js';
 import type { Step } from '../plan/order.js';
+import { wasHeldBack } from './persistence.js';
 import type { Workspace } from './workspace.js';
-
-/** After this many in a row the workspace is out of reach, and trying the rest would only take hours. */
-const FAILURES_BEFORE_HALT = 3;
-const OUT_OF_REACH = ['timeout', 'unreachable', 'connection-broken', 'tls', 'proxy', 'unauthorized', 'amg-sign-in'];
 
 interface Account {
   change: Change;
@@ -21,7 +18,8 @@ export class Ledger {
   readonly outcomes = new Map<string, Outcome>();
   readonly #workspace: Workspace;
   readonly #accounts = new Map<string, Account>();
-  #failuresInARow = 0;
+  /** Whether a change was held back because the workspace is out of reach. */
+  wasHalted = false;
 
   constructor(workspace: Workspace, steps: readonly Step[]) {
     this.#workspace = workspace;
@@ -30,10 +28,6 @@ export class Ledger {
       if (change)
         this.#accounts.set(step.uid, { change, stepsLeft: (this.#accounts.get(step.uid)?.stepsLeft ?? 0) + 1 });
     }
-  }
-
-  get isOutOfReach(): boolean {
-    return this.#failuresInARow >= FAILURES_BEFORE_HALT;
   }
 
   hasFallenShort(uid: string): boolean {
@@ -47,7 +41,6 @@ export class Ledger {
 
   succeeded({ uid }: Step): void {
     const account = this.#accounts.get(uid);
-    this.#failuresInARow = 0;
     if (account && --account.stepsLeft === 0) this.#close(account, 'applied');
   }
 
@@ -67,9 +60,9 @@ export class Ledger {
 
   failed(step: Step, cause: unknown): void {
     const account = this.#accounts.get(step.uid);
-    if (!account || hasCode(cause, 'interrupted')) return this.skipped(step);
+    this.wasHalted ||= hasCode(cause, 'halted');
+    if (!account || wasHeldBack(cause)) return this.skipped(step);
     const { code, message } = toDiagnostic(cause);
-    this.#failuresInARow = OUT_OF_REACH.includes(code) ? this.#failuresInARow + 1 : 0;
     this.#fail(account, code, message);
   }
 

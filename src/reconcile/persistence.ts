@@ -3,74 +3,110 @@ import { interrupted } from '../grafana/channel.js';
 import { GrafanaError, hasCode } from '../grafana/failures.js';
 import { attemptWeight } from '../grafana/transport.js';
 import { GrafsyncError } from '../model/errors.js';
+import { Breaker } from './breaker.js';
 import type { Session } from './session.js';
 
 /** Enough to outlast the narrowing from 16 writes at a time to one. */
 const WRITE_ATTEMPTS = 8;
+const OUT_OF_REACH = ['timeout', 'unreachable', 'tls', 'proxy', 'unauthorized', 'amg-sign-in', 'redirect'];
 
 export interface Attempt<Result> {
   send: () => Promise<Result>;
-  /** Reads what became of a failed write: its result if it was committed after all, else undefined. */
-  settle: (session: Session) => Promise<Result | undefined>;
+  /**
+   * Reads what became of a failed write: its result if it was committed after all, else undefined.
+   * `mayHaveLanded` is false when Grafana has plainly refused every try.
+   */
+  settle: (session: Session, mayHaveLanded: boolean) => Promise<Result | undefined>;
+}
+
+/** Whether a write was held back before anything of it was sent. */
+export function wasHeldBack(cause: unknown): boolean {
+  return hasCode(cause, 'interrupted', 'halted');
 }
 
 /** Sees writes through a server that fails, stalls or loses replies, without ever repeating one blindly. */
 export class Persistence {
   readonly #session: Session;
   readonly #gate: LimitFunction;
+  readonly #breaker = new Breaker();
+  readonly #haveNarrowed = new WeakSet<object>();
 
   constructor(session: Session) {
     this.#session = session;
     this.#gate = pLimit(session.channel.options.concurrency);
   }
 
-  /** Rejects with the code `interrupted` only if nothing was written. */
-  async write<Result>({ send, settle }: Attempt<Result>): Promise<Result> {
+  async write<Result>(attempt: Attempt<Result>): Promise<Result> {
     const { channel, signal } = this.#session;
     let last: GrafanaError | undefined;
+    let mayHaveLanded = false;
     for (let used = 0; ;) {
       try {
-        return await this.#gate(() => this.#narrowingOnStruggle(send));
+        return await this.#gate(() => this.#send(attempt));
       } catch (cause) {
-        if (hasCode(cause, 'interrupted')) throw last ?? cause;
+        if (wasHeldBack(cause)) throw last ?? cause;
         // A 404 or 409 can follow our own committed write.
         if (!(cause instanceof GrafanaError) || !(cause.transient || cause.status === 404 || cause.status === 409))
           throw cause;
         last = cause;
       }
       used += attemptWeight(last);
+      mayHaveLanded ||= last.status !== 409 && last.status !== 429;
       if (last.transient) await channel.backOff(used, signal);
-      if (signal?.aborted && last.status === 429) throw last;
+      if (this.#breaker.isOpen || (signal?.aborted && channel.isPaused))
+        throw mayHaveLanded ? unsettled(last, last.code) : last;
 
-      const committed = await this.#settle(settle, last);
+      const committed = await this.#settle(attempt, last, mayHaveLanded);
       if (committed !== undefined) return committed;
       if (!last.transient || used >= WRITE_ATTEMPTS) throw last;
     }
   }
 
-  async #settle<Result>(settle: Attempt<Result>['settle'], failure: GrafanaError): Promise<Result | undefined> {
-    try {
-      return await settle(this.#session.finishing());
-    } catch (cause) {
-      if (!(cause instanceof GrafanaError)) throw cause;
-      throw new GrafsyncError(
-        cause.code,
-        `${failure.message} Whether it took effect is unknown; the next apply finds out.`,
-      );
-    }
-  }
-
-  /** SQLite fails writes that overlap. Failures from before the last narrowing say nothing about the new width. */
-  async #narrowingOnStruggle<Result>(send: () => Promise<Result>): Promise<Result> {
+  async #send<Result>(attempt: Attempt<Result>): Promise<Result> {
     if (this.#session.signal?.aborted) throw interrupted();
+    if (this.#breaker.isOpen) throw new GrafsyncError('halted', 'The workspace is out of reach.');
+    const strike = this.#breaker.watch(attempt);
     const width = this.#gate.concurrency;
     try {
-      return await send();
+      const result = await attempt.send();
+      this.#breaker.succeeded();
+      return result;
     } catch (cause) {
-      if (hasCode(cause, 'server-error', 'rate-limited', 'timeout') && width === this.#gate.concurrency) {
-        this.#gate.concurrency = Math.ceil(width / 2);
-      }
+      const isTurnedAway = cause instanceof GrafanaError && cause.code === 'rate-limited' && !cause.transient;
+      if (isTurnedAway || hasCode(cause, ...OUT_OF_REACH)) strike();
+      if (hasCode(cause, 'server-error', 'rate-limited', 'timeout')) this.#narrow(attempt, width);
       throw cause;
     }
   }
+
+  /**
+   * SQLite fails writes that overlap. A failure from before the last narrowing says nothing about the new width,
+   * and neither does a write that fails again, for it may fail at any.
+   */
+  #narrow(attempt: object, widthAtStart: number): void {
+    if (widthAtStart !== this.#gate.concurrency || this.#haveNarrowed.has(attempt)) return;
+    this.#haveNarrowed.add(attempt);
+    this.#gate.concurrency = Math.ceil(widthAtStart / 2);
+  }
+
+  async #settle<Result>(
+    attempt: Attempt<Result>,
+    failure: GrafanaError,
+    mayHaveLanded: boolean,
+  ): Promise<Result | undefined> {
+    const strike = this.#breaker.watch(attempt);
+    try {
+      const committed = await attempt.settle(this.#session.finishing(), mayHaveLanded);
+      if (committed !== undefined) this.#breaker.succeeded();
+      return committed;
+    } catch (cause) {
+      if (!(cause instanceof GrafanaError)) throw cause;
+      strike();
+      throw mayHaveLanded ? unsettled(failure, cause.code) : failure;
+    }
+  }
+}
+
+function unsettled(failure: GrafanaError, code: string): GrafsyncError {
+  return new GrafsyncError(code, `${failure.message} Whether it took effect is unknown; the next apply finds out.`);
 }

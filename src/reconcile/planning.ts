@@ -23,6 +23,8 @@ export interface Planned {
   desired: DesiredState;
   listing: Listing;
   state: LiveState;
+  /** When `state` was complete, in milliseconds since 1970. */
+  readAt: number;
   plan: Plan;
 }
 
@@ -69,13 +71,14 @@ async function planLive(
 ): Promise<Planned> {
   const { workspace, session, rules, desired } = input;
   const state = await observer.observe(desired);
+  const readAt = Date.now();
   let plan = planWorkspace(desired, state, rules);
   if (!unguarded && needsUsage(plan)) {
     workspace.emit({ type: 'phase', phase: 'usage' });
     const scan = await scanUsage(session, state.mayBeCut);
-    plan = guardPlan(plan, state, scan, scan.correlations, rules);
+    plan = guardPlan(plan, state, scan, rules);
   }
-  return { workspace, session, rules, desired, listing: await observer.listing(), state, plan };
+  return { workspace, session, rules, desired, listing: await observer.listing(), state, readAt, plan };
 }
 
 /** Prune trusts that the files which were read are all there is. These are the signs that they are not. */

@@ -10,6 +10,7 @@ import { MARKER_KEY, SERVER_OWNED_KEYS } from '../model/plugin-types.js';
 import { buildWrite, type Write } from '../plan/target.js';
 import type { PlannedEntry } from '../plan/types.js';
 import { type Checked, checkSource, judge, mergeChecked } from './checks.js';
+import { wasHeldBack } from './persistence.js';
 import type { Planned } from './planning.js';
 import { Writer } from './writer.js';
 
@@ -25,8 +26,8 @@ export class Preflight {
 
   constructor(planned: Planned) {
     this.#planned = planned;
-    this.#creator = new Writer(planned.session);
-    this.#remover = new Writer(planned.session.finishing());
+    this.#creator = new Writer(planned.session, planned.readAt);
+    this.#remover = new Writer(planned.session.finishing(), planned.readAt);
   }
 
   async run(): Promise<Checked> {
@@ -65,7 +66,7 @@ export class Preflight {
       const live = await this.#creator
         .create({ ...write, uid, name: uid, isDefault: false, version: undefined, jsonData })
         .catch((cause: unknown) => {
-          mayExist = !hasCode(cause, 'interrupted');
+          mayExist = !wasHeldBack(cause);
           throw cause;
         });
       return await checkSource(session, { ...entry, live }, FAILURE_CODE);

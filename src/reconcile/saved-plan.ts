@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
-import { readFile, rm, writeFile } from 'node:fs/promises';
-import { resolve } from 'node:path';
+import { readFile, rm, stat, writeFile } from 'node:fs/promises';
+import { dirname, resolve } from 'node:path';
 import { describeFileProblem, GrafsyncError } from '../model/errors.js';
 import { type Json, listAt, numberAt, objectAt, parseJson, textAt, valueAt } from '../model/json.js';
 import type { Report } from '../model/report.js';
@@ -18,6 +18,8 @@ export interface SavedPlan {
   options: Partial<RuleOptions>;
   salt: string;
   seals: Seal[];
+  /** The workspaces that were blocked or failed, and so have no seal. */
+  omitted: string[];
 }
 
 export function newSalt(): string {
@@ -48,11 +50,19 @@ export async function savePlan(
   );
 }
 
-/** So that a later step cannot apply an older plan in the belief that it is the one just made. Other files stay. */
-export async function discardSavedPlan(file: string, cwd: string | undefined): Promise<void> {
-  await readSavedPlan(file, cwd)
-    .then(() => rm(resolve(cwd ?? '.', file)))
-    .catch(() => undefined);
+/** Removes an older plan, so that a later step cannot take it for the one just made. Any other file is refused. */
+export async function makeRoomForPlan(file: string, cwd: string | undefined): Promise<void> {
+  const path = resolve(cwd ?? '.', file);
+  const refuse = (code: string, why: string) => new GrafsyncError(code, `Cannot save the plan: ${why}.`, { file });
+  if (!(await stat(dirname(path)).catch(() => undefined))) throw refuse('unwritable-file', 'its folder does not exist');
+  const existing = await stat(path).catch(() => undefined);
+  if (!existing?.isFile() || existing.size === 0) return;
+  if (!(await readFile(path, 'utf8').catch(() => '')).includes(`"kind": "${KIND}"`)) {
+    throw refuse('file-exists', 'this file is not a saved plan, and would be lost. Give --out another name');
+  }
+  await rm(path).catch((cause: unknown) => {
+    throw refuse('unwritable-file', describeFileProblem(cause));
+  });
 }
 
 export async function readSavedPlan(file: string, cwd: string | undefined): Promise<SavedPlan> {
@@ -77,7 +87,9 @@ export async function readSavedPlan(file: string, cwd: string | undefined): Prom
   };
   for (const key of TEXT_OPTIONS) options[key] = textAt(saved, key) || undefined;
   for (const key of SWITCHES) options[key] = Object.hasOwn(saved, key) ? valueAt(saved, key) === true : undefined;
-  return { options, salt: textAt(json, 'salt'), seals };
+  const planned = listAt(json, 'report', 'workspaces').map((workspace) => textAt(workspace, 'name'));
+  const omitted = planned.filter((name) => !seals.some((seal) => seal.name === name));
+  return { options, salt: textAt(json, 'salt'), seals, omitted };
 }
 
 function readSeal(json: Json): Seal {
@@ -90,6 +102,8 @@ function readSeal(json: Json): Seal {
     rules: objectAt(json, 'rules'),
     desired: digests('desired'),
     live: digests('live'),
+    unresolved: listAt(json, 'unresolved').map((label) => textAt(label)),
+    maskedDesired: textAt(json, 'maskedDesired'),
     maskedLive: textAt(json, 'maskedLive'),
   };
 }

@@ -1,13 +1,14 @@
 import { createHash, scryptSync } from 'node:crypto';
 import { type DataSource, storedSecretKeys } from '../model/data-source.js';
-import { compareText, type JsonObject, forEachLeaf, valueAt } from '../model/json.js';
+import type { DesiredSource } from '../model/desired.js';
+import { compareText, forEachLeaf, fromPointer, type JsonObject, valueAt } from '../model/json.js';
 import { maskSource } from '../model/masking.js';
 import { MARKER_KEY } from '../model/plugin-types.js';
 import { comparableCorrelation } from '../plan/correlations.js';
 import { comparable } from '../plan/diff.js';
 import { sensitivePointers } from '../plan/documents.js';
 import { declaredDefault } from '../plan/target.js';
-import type { PlannedEntry } from '../plan/types.js';
+import type { LiveState, Plan, PlannedEntry } from '../plan/types.js';
 import type { Planned } from './planning.js';
 
 const NAMES_SHOWN = 5;
@@ -23,11 +24,19 @@ export type Seal = {
   rules: JsonObject;
   desired: Digests;
   live: Digests;
-  /** One slow, salted hash over all masked live values. Empty when there are none. */
+  /** The sensitive settings that were not resolved, and so not reviewed. */
+  unresolved: string[];
+  /** One slow, salted hash over the masked values on each side. Empty when there are none. */
+  maskedDesired: string;
   maskedLive: string;
 };
 
-export function sealPlan({ workspace, session, rules, state, plan }: Planned, salt: string): Seal {
+/** To compare with an earlier seal, leave out that seal's `unresolved`. */
+export function sealPlan(
+  { workspace, session, rules, state, plan }: Planned,
+  salt: string,
+  leaveOut: readonly string[] = [],
+): Seal {
   const { redactor } = workspace.services;
   const digests = (items: [string, unknown][]): Digests =>
     items
@@ -36,34 +45,20 @@ export function sealPlan({ workspace, session, rules, state, plan }: Planned, sa
         return [redactor.scrub(label), createHash('sha256').update(salt).update(shown).digest('hex')];
       })
       .sort(([a, x], [b, y]) => compareText(a, b) || compareText(x, y));
+  const slowHash = (values: string[]) =>
+    values.length === 0 ? '' : scryptSync(values.sort().join('\n'), salt, 32).toString('hex');
 
-  const hidden: string[] = [];
-  const touched = [
-    ...plan.entries,
-    ...plan.deletes.map(({ live }) => ({ live, desired: undefined, correlations: undefined })),
-  ];
-  const live = touched.flatMap(({ live: source, desired, correlations }): [string, unknown][] => {
-    if (!source) return [];
-    const settings = comparable(source);
-    const masked = maskSource(settings, sensitivePointers(desired, source));
-    forEachLeaf(settings, (leaf, path) => {
-      if (leaf !== valueAt(masked, ...path)) hidden.push(JSON.stringify([source.uid, path, leaf]));
-    });
-    const pending =
-      correlations && [correlations.add, correlations.remove].map((list) => list.map(comparableCorrelation));
-    return [[source.uid, { ...masked, ...bookkeeping(source), correlations: pending }]];
-  });
-  if (plan.entries.some((entry) => declaredDefault(entry) === true)) {
-    live.push([
-      'the default',
-      {
-        uid: state.sources
-          .filter(({ isDefault }) => isDefault)
-          .map(({ uid }) => uid)
-          .sort(),
-      },
-    ]);
-  }
+  const fieldLabel = (uid: string, pointer: string) => redactor.scrub(uid) + pointer;
+  const unresolved = plan.entries.flatMap(({ uid, desired }) =>
+    desired.unresolved.map((pointer) => fieldLabel(uid, pointer)),
+  );
+  const unreviewed = new Set([...unresolved, ...leaveOut]);
+  const maskedDesired = plan.entries.flatMap(({ uid, desired }) =>
+    unrotatable(desired)
+      .filter((pointer) => !unreviewed.has(fieldLabel(uid, pointer)))
+      .map((pointer) => JSON.stringify([uid, pointer, valueAt(maskSource(desired.settings), ...fromPointer(pointer))])),
+  );
+  const live = liveContent(plan, state);
 
   return {
     name: workspace.name,
@@ -71,9 +66,38 @@ export function sealPlan({ workspace, session, rules, state, plan }: Planned, sa
     orgId: state.orgId,
     rules: { ...rules, owner: rules.owner ?? null },
     desired: digests(plan.entries.map((entry) => [entry.uid, desiredContent(entry)])),
-    live: digests(live),
-    maskedLive: hidden.length === 0 ? '' : scryptSync(hidden.sort().join('\n'), salt, 32).toString('hex'),
+    live: digests(live.shown),
+    unresolved,
+    maskedDesired: slowHash(maskedDesired),
+    maskedLive: slowHash(live.masked),
   };
+}
+
+/** The masked settings whose value is reviewed rather than rotated: a file's text, and where the secrets are sent. */
+function unrotatable({ sensitive, references }: DesiredSource): string[] {
+  return sensitive.filter((pointer) => pointer === '/url' || references[pointer]?.includes('$__file{'));
+}
+
+/** The sources that the plan rests on, and apart from them the values that it masks. */
+function liveContent({ entries, deletes }: Plan, { sources }: LiveState) {
+  const masked: string[] = [];
+  const touched = [...entries, ...deletes.map(({ live }) => ({ live, desired: undefined, correlations: undefined }))];
+  const shown = touched.flatMap(({ live, desired, correlations }): [string, unknown][] => {
+    if (!live) return [];
+    const settings = comparable(live);
+    const visible = maskSource(settings, sensitivePointers(desired, live));
+    forEachLeaf(settings, (leaf, path) => {
+      if (leaf !== valueAt(visible, ...path)) masked.push(JSON.stringify([live.uid, path, leaf]));
+    });
+    const pending =
+      correlations && [correlations.add, correlations.remove].map((list) => list.map(comparableCorrelation));
+    return [[live.uid, { ...visible, ...bookkeeping(live), correlations: pending }]];
+  });
+  if (entries.some((entry) => declaredDefault(entry) === true)) {
+    const holders = sources.filter(({ isDefault }) => isDefault).map(({ uid }) => uid);
+    shown.push(['the default', { uid: holders.sort() }]);
+  }
+  return { shown, masked };
 }
 
 function bookkeeping(source: DataSource) {
@@ -106,6 +130,7 @@ export function describeMoves(was: Seal, is: Seal): string[] {
   return [
     rules.length > 0 && `the options changed (${rules.join(', ')})`,
     desired !== '' && `the desired state changed (${desired})`,
+    desired === '' && was.maskedDesired !== is.maskedDesired && 'the desired state changed (a masked field)',
     live !== '' && `the live content changed (${live})`,
     desired === '' && live === '' && was.maskedLive !== is.maskedLive && 'the live content changed (a masked field)',
   ].filter((move) => move !== false);

@@ -46,7 +46,7 @@ export function selectWorkspaces(config: Config | undefined, options: RunOptions
   const chosen = all.filter(({ name }) => patterns.length === 0 || patterns.some(({ pattern }) => pattern.test(name)));
   if (chosen.length > 1 && (options.url ?? options.amgWorkspace) !== undefined) {
     throw badOption(
-      '--url and --amg-workspace name one workspace, but grafsync.yaml has several. Choose with --workspace instead.',
+      `${options.url === undefined ? '--amg-workspace' : '--url'} is for one workspace, but grafsync.yaml has several. Choose with --workspace.`,
     );
   }
   return chosen;

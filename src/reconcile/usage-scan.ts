@@ -1,16 +1,13 @@
 import pLimit from 'p-limit';
 import { hasCode } from '../grafana/failures.js';
-import type { Correlation } from '../model/data-source.js';
 import { GrafsyncError } from '../model/errors.js';
-import { readAlertRule, readModel } from '../plan/dashboard-references.js';
+import { readAlertRule, readModel, withVariables } from '../plan/dashboard-references.js';
+import { readVariables } from '../plan/dashboard-variables.js';
 import type { Referrer, UsageScan } from '../plan/usage.js';
 import type { Session } from './session.js';
 
 /** Reads all that can point at a data source. What cannot be read is a gap, never a sign that nothing does. */
-export async function scanUsage(
-  session: Session,
-  listMayBeCut: boolean,
-): Promise<UsageScan & { correlations: Correlation[] }> {
+export async function scanUsage(session: Session, listMayBeCut: boolean): Promise<UsageScan> {
   const { catalog, correlations } = session.client;
   const gaps = listMayBeCut ? ['The list of data sources may be cut, so links from the rest cannot be seen.'] : [];
   const orGap = async <Item>(what: string, reading: Promise<Item[]>): Promise<Item[]> => {
@@ -30,7 +27,9 @@ export async function scanUsage(
         pLimit(session.channel.options.concurrency).map(titles, ({ uid, title }) =>
           orGap(
             `The dashboard "${title}"`,
-            catalog.dashboard(uid).then((model) => (model ? [{ uid, title, ...readModel(model) }] : [])),
+            catalog
+              .dashboard(uid)
+              .then((model) => (model ? [{ uid, title, variables: readVariables(model), ...readModel(model) }] : [])),
           ),
         ),
       )
@@ -54,9 +53,9 @@ export async function scanUsage(
   const panelReferences = new Map(panels.map(({ uid, model }) => [uid, readModel(model).references]));
 
   const referrers: Referrer[] = [
-    ...dashboards.map(({ uid, title, references, libraryPanelUids }): Referrer => {
+    ...dashboards.map(({ uid, title, variables, references, libraryPanelUids }): Referrer => {
       const inherited = libraryPanelUids.flatMap((panel) => panelReferences.get(panel) ?? []);
-      return { kind: 'dashboard', uid, title, references: [...references, ...inherited] };
+      return { kind: 'dashboard', uid, title, references: withVariables([...references, ...inherited], variables) };
     }),
     ...panels.map(({ uid, title }): Referrer => ({
       kind: 'library-panel',

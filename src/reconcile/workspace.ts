@@ -1,3 +1,4 @@
+import { normalizeBaseUrl } from '../grafana/base-url.js';
 import type { WorkspaceValues } from '../model/declared.js';
 import { type Diagnostic, hasErrors } from '../model/diagnostic.js';
 import { toDiagnostic } from '../model/errors.js';
@@ -56,13 +57,17 @@ export class Workspace {
     return this.services.scope({ ...own, region });
   }
 
-  /** Its part of grafsync.yaml with the references expanded, or undefined if that fails. */
+  /** Its part of grafsync.yaml with the references expanded, or undefined if that fails. A bad url throws. */
   async settings(mode: ExpansionMode): Promise<WorkspaceValues | undefined> {
     const { config, redactor } = this.services;
     if (!this.spec.declared || !config) return {};
     const { values, diagnostics } = await resolveWorkspace(this.spec.declared, config.path, this.scope(mode), redactor);
     this.report(diagnostics);
-    return hasErrors(diagnostics) ? undefined : values;
+    if (hasErrors(diagnostics)) return undefined;
+    // Offline, a reference may still stand in it.
+    if (values.url !== undefined && !values.url.includes('$'))
+      normalizeBaseUrl(values.url, this.spec.declared.locate(['url']));
+    return values;
   }
 
   connect(): Promise<Session | undefined> {

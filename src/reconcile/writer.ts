@@ -7,6 +7,9 @@ import type { Write } from '../plan/target.js';
 import { Persistence } from './persistence.js';
 import type { Session } from './session.js';
 
+/** A writer that sends no version slips past Grafana's check, so a record older than this is read again first. */
+const FRESH_MS = 30_000;
+
 function conflict(what: string): GrafsyncError {
   return new GrafsyncError(
     'conflict',
@@ -29,8 +32,10 @@ function isUntouched(found: DataSource, seen: DataSource): boolean {
 export class Writer {
   readonly #session: Session;
   readonly #persistence: Persistence;
+  readonly #readAt: number;
 
-  constructor(session: Session) {
+  constructor(session: Session, readAt: number) {
+    this.#readAt = readAt;
     this.#session = session;
     this.#persistence = new Persistence(session);
   }
@@ -38,9 +43,14 @@ export class Writer {
   create(write: Write): Promise<DataSource> {
     return this.#persistence.write({
       send: () => this.#session.client.create(write),
-      settle: async ({ routes }) => {
+      settle: async ({ routes }, mayHaveLanded) => {
         const found = await routes.read(write);
         if (found && !hasSameContent(found, write)) throw conflict('created');
+        if (found && !mayHaveLanded) {
+          const advice =
+            "Another run may have made it. If this repeats, raise datasource_limit, or check the token's permissions.";
+          throw new GrafsyncError('conflict', `It exists already, though Grafana's list did not have it. ${advice}`);
+        }
         return found;
       },
     });
@@ -52,11 +62,12 @@ export class Writer {
     let sent = write;
     return this.#persistence.write({
       send: async () => {
-        if (leavesDefault && write.isDefault) {
-          // Losing the flag does not move the version, so a stale `true` would take the default back unnoticed.
+        // Losing the flag does not move the version, so a stale `true` would take the default back unnoticed.
+        const echoesDefault = leavesDefault && write.isDefault;
+        if (echoesDefault || Date.now() - this.#readAt > FRESH_MS) {
           const found = await routes.read(seen);
           if (found && !isUntouched(found, seen) && !hasSameContent(found, write)) throw conflict('saved');
-          sent = { ...write, isDefault: found?.isDefault ?? false };
+          if (leavesDefault) sent = { ...write, isDefault: found?.isDefault ?? false };
         }
         return routes.update(seen, sent);
       },

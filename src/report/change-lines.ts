@@ -39,6 +39,7 @@ const SECRET_REASONS: Record<SecretReason, string> = {
   'missing-in-grafana': 'missing in Grafana',
   'saved-outside-git': 'saved outside git',
   removed: 'removed',
+  replaced: "replaces Grafana's, which cannot be compared",
   untracked: 'untracked, sent again',
 };
 
@@ -77,11 +78,17 @@ export function changeLines(change: Change): ChangeLine[] {
     ...(change.action === 'orphan' ? [remark('it is ours and gone from git, and prune is off')] : []),
     ...fields,
     ...secrets,
+    ...protectLines(change),
     ...(unchanged > 0 ? [remark(count(unchanged, 'unchanged field'))] : []),
     ...(change.usage && (change.action === 'delete' || change.usage.status !== 'unused')
       ? usageLines(change.usage).map(remark)
       : []),
   ];
+}
+
+function protectLines({ action, reasons, protect = false }: Change): ChangeLine[] {
+  if (reasons.includes('protect-changed')) return [{ sign: '~', text: `protect: ${!protect} → ${protect}` }];
+  return action === 'create' && protect ? [{ sign: '+', text: 'protect: true' }] : [];
 }
 
 export function usageLines({ status, usedBy }: Usage): string[] {
@@ -92,7 +99,7 @@ export function usageLines({ status, usedBy }: Usage): string[] {
     name: ', by name',
     id: ', by id',
     default: ', as the default',
-    type: ', as the only one of its type',
+    type: ', as the last of its type',
   };
   return usedBy.map(({ kind, title, by }) => `used by ${kind.replace('-', ' ')} "${title}"${ways[by]}`);
 }

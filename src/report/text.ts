@@ -76,9 +76,10 @@ function changeBlock(change: Change, paint: Paint): string {
   return `${[blocked ? `${title} ${paint('red', 'BLOCKED')}` : title, ...lines].join('\n    ')}\n`;
 }
 
-/** The plan was shown before, so the changes are listed again only when some fell short. */
+/** The plan was shown before, so the changes are listed again only when some failed or they ended differently. */
 function outcomeBlock(changes: readonly Change[], paint: Paint): string {
-  if (changes.every(({ outcome = 'applied' }) => outcome === 'applied')) return '';
+  const outcomes = new Set(changes.flatMap(({ outcome }) => outcome ?? []));
+  if (outcomes.size < 2 && !outcomes.has('failed')) return '';
   return changes
     .map((change) =>
       change.outcome ? statusLine(change.outcome, `${change.action} ${changeTitle(change)}`, paint) : '',

@@ -1,6 +1,13 @@
 import { count, hasErrors } from '../model/diagnostic.js';
 import { type CheckResult, isChange, type Report, type Summary, type WorkspaceReport } from '../model/report.js';
 
+const FAILURES = {
+  plan: 'No plan could be made.',
+  apply: 'Nothing was applied.',
+  drift: 'Drift could not be checked.',
+  check: 'The checks could not be run.',
+};
+
 /** Whether a workspace was read to the end, so that its counts mean something. */
 export function wasPlanned({ status, summary, checks }: WorkspaceReport): boolean {
   return status !== 'error' || checks !== undefined || Object.values(summary).some((amount) => amount > 0);
@@ -21,7 +28,7 @@ export function describeTotals(report: Report): string {
   const sentences: string[] = [];
 
   if (planned.length === 0) {
-    sentences.push(`The ${command} failed${command === 'apply' ? ', and nothing was written' : ''}.`);
+    sentences.push(FAILURES[command]);
   } else if (command === 'drift') {
     const drifted = listed({ create: 'missing', update: 'changed', delete: 'to delete', orphan: 'orphaned' });
     const others = listed({

@@ -30,6 +30,7 @@ export async function resolveFiles(
 
 function resolveEntry(entry: ItemExpansion<EntryValues>, options: ResolveOptions): DesiredSource {
   const { item } = entry;
+  for (const text of [item.values.name, item.values.uid, item.values.type]) if (text) options.redactor.exempt(text);
   const resolved = resolveSettings(entry, options.redactor, options.expectedKind);
   const { secrets, references } = resolveSecrets(entry, options);
   const { ignore = [], checks = [] } = item.values;

@@ -1,4 +1,4 @@
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
 import { apply, type RunEvent } from '../../src/index.js';
 import { setUp, source } from '../support/cli.js';
 
@@ -34,4 +34,30 @@ it('does not let a yes cover what changed while the question stood, whatever the
   expect((await apply({ cwd: repo.dir, env: repo.env, confirm })).diagnostics).toMatchObject([{ code: 'stale-plan' }]);
   expect(org.get('a')).toMatchObject({ user: '', database: 'saved meanwhile' });
   await repo.expectConverges();
+});
+
+it('reads again before updating from an old record, which catches a save that kept the version', async () => {
+  const { repo, org } = await setUp();
+  org.put(source('a'));
+  repo.declare([source('a', { user: 'git' })]);
+  onTestFinished(() => void vi.useRealTimers());
+  const onPlan = () => {
+    org.put({ uid: 'a', database: 'saved meanwhile' });
+    vi.useFakeTimers({ toFake: ['Date'], now: Date.now() + 60_000 });
+  };
+  expect((await apply({ cwd: repo.dir, env: repo.env, onPlan })).diagnostics).toMatchObject([{ code: 'conflict' }]);
+  await repo.expectConverges();
+});
+
+it('narrows only once for a source that always fails, and applies the rest', async () => {
+  const { repo, org, sandbox } = await setUp({ latencyMs: 20 });
+  org.put(source('first'));
+  repo.declare(Array.from({ length: 120 }, (_, index) => source(`s${index}`)));
+  sandbox.intercept(({ body }) => {
+    if (org.all().length === 80) sandbox.peakInFlight = 0;
+    return JSON.stringify(body ?? '').includes('"S0"') ? { kind: 'reply', status: 500 } : undefined;
+  });
+  await apply({ cwd: repo.dir, env: repo.env, retryDelayMs: 1 });
+  expect(org.all()).toHaveLength(120);
+  expect(sandbox.peakInFlight).toBeGreaterThan(2);
 });

@@ -63,6 +63,15 @@ describe('check', () => {
     }
   });
 
+  it("does not take a backend's refusal for a route that Grafana lacks", async () => {
+    const { repo, org } = await setUp();
+    const backend = await openBackend({ status: 400, body: { message: 'Not allowed for this tenant' } });
+    org.put(source('a', { url: backend.url, type: 'alertmanager' }));
+    repo.declare([source('a', { checks: [{ proxy: '/' }] })]);
+    expect((await repo.json('check')).codes).toEqual(['check-failed']);
+    expect(backend.seen).toHaveLength(1);
+  });
+
   it('under --verify covers all that apply wrote, a refresh included, and all that drift sees', async () => {
     const { repo } = await setUp({}, { PASSWORD: 'p' });
     const entries = [

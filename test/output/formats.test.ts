@@ -37,7 +37,7 @@ it('Markdown has totals first, then deletes and warnings, then a folded diff per
 
     ### Notices
 
-    - <code>in-use</code> <code>datasources/main.yaml&#58;&#8203;3:5</code> "OLD" (uid old) is used by 1 dashboard ("Checkout"). Deleting it is allowed.
+    - <code>in-use</code> <code>datasources/main.yaml:3:5</code> "OLD" (uid old) is used by 1 dashboard ("Checkout"). Deleting it is allowed.
     "
   `);
 });

@@ -102,3 +102,24 @@ it('lists the workspaces as a CI matrix, without credentials', async () => {
     include: [{ workspace: 'prod-eu', name: 'prod-eu', url: prod.url, orgId: 3 }],
   });
 });
+
+it('does not carry a file named on the command line to a workspace that it is not for', async () => {
+  const { repo, staging, prod } = await fleet();
+  expect((await repo.expectConverges('prod-only/b.yaml')).codes).toEqual(['other-workspace']);
+  expect([staging, prod].map((sandbox) => sandbox.org().all().length)).toEqual([0, 1]);
+});
+
+it('names the workspace that a saved plan leaves out, and the one that a listing is of', async () => {
+  const { repo } = await fleet();
+  expect((await repo.run('plan --out plan.json', { PROD_TOKEN: 'wrong' })).code).toBe(1);
+  expect((await repo.run('apply --plan plan.json')).stdout).toContain('leaves out the workspace prod-eu');
+  await repo.expectNoChanges('-w staging');
+  expect((await repo.run('list', { PROD_TOKEN: 'wrong' })).stdout).toMatch(/^Workspace staging\nUID/);
+});
+
+it('finds a bad url offline, at its line', async () => {
+  const { repo } = await fleet({ url: 'grafana.example' });
+  expect((await repo.json('validate')).report.diagnostics).toMatchObject([
+    { code: 'bad-url', file: 'grafsync.yaml', line: 10 },
+  ]);
+});

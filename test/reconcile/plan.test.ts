@@ -70,6 +70,20 @@ describe('the diff', () => {
     `);
   });
 
+  it('shows the secret that an adoption replaces, and protect either way', async () => {
+    const { repo, org } = await setUp({}, { P: 'prometheus' });
+    org.put(source('a', { secureJsonData: { password: 'typed in the UI' } }));
+    repo.declare([source('a', { secureJsonData: { password: '$P' } }), source('b', { protect: true })]);
+    const { stdout } = await repo.run('apply --yes');
+    expect(stdout).toContain(
+      "adopt A (uid a, prometheus)\n    # it has no marker yet\n    ~ secureJsonData.password (replaces Grafana's",
+    );
+    expect(stdout).toContain('+ protect: true');
+    repo.declare([source('b')]);
+    expect((await repo.run('plan')).stdout).toContain('~ protect: true → false');
+    await repo.expectConverges();
+  });
+
   it('carries ignored and server-owned values through a write', async () => {
     const { repo, org } = await setUp({ grafanaVersion: '10.4' });
     const kept = { teamHttpHeaders: { headers: { 1: [] } }, 'prometheus-type-migration': true, pool: { size: 7 } };
@@ -141,6 +155,7 @@ describe('a blocked plan', () => {
     ['name-taken', source('x', { name: 'A' }), source('a'), 'uid: x'],
     ['read-only', source('a', { readOnly: true }), source('a', { user: 'u' }), 'editable: true'],
     ['url-required', source('a', { url: '' }), source('a', { url: undefined, user: 'u' }), 'Add its url'],
+    ['url-required', source('a', { url: '' }), source('a', { url: undefined, protect: true }), 'Add its url'],
     ['other-owner', marked('a'), source('a'), '--take-over'],
     ['other-owner', source('a', { jsonData: { grafsync: '{"v":2}' } }), source('a'), 'later release'],
     ['other-owner', marked('x', { isDefault: true }), source('a', { isDefault: true }), 'take the default'],
@@ -260,6 +275,21 @@ describe('commands', () => {
       codes: ['duplicate-name', 'duplicate-uid', 'duplicate-default', 'missing-key'],
     });
     expect(stderr).toContain('datasources/b.yaml:4:5: error: The uid "a" is also declared at datasources/a.yaml:4:5.');
+  });
+
+  it.each([
+    ['url: http://me:hunter2@prom', 'The url holds a secret'],
+    ['type: promethues', 'Did you mean "prometheus"?'],
+    ['jsonData: { a: ${B} }', 'a reference needs quotes'],
+    ['correlations: [{ label: l, targetUID: a, config: { transformation: [] } }]', '"transformations"'],
+    ['user: a\n<<<<<<< HEAD\n    user: b', 'git conflict marker'],
+  ])('validate explains %s', async (line, advice) => {
+    const repo = new Repo();
+    repo.write(
+      'a.yaml',
+      `apiVersion: 1\ndatasources:\n  - name: A\n    ${line}\n${line.startsWith('type') ? '' : '    type: loki\n'}`,
+    );
+    expect(await repo.run('validate a.yaml --strict')).toMatchObject({ code: 1, all: expect.stringContaining(advice) });
   });
 
   it('cost one write per create or update, and one read per source when nothing changes', async () => {

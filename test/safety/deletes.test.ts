@@ -182,6 +182,42 @@ describe('guards', () => {
     },
   );
 
+  const variable = (fields: object) => ({ templating: { list: [{ name: 'v', ...fields }] } });
+  const panel = (uid: string) => ({ panels: [{ datasource: { uid } }] });
+  it.each([
+    [
+      'a variable whose every choice is deleted',
+      variable({ type: 'datasource', query: 'loki' }),
+      ['logs-dev', 'logs-prod'],
+    ],
+    ["a variable's regex", variable({ type: 'datasource', query: 'loki', regex: '/prod/i' }), ['logs-prod']],
+    [
+      'a uid made from a variable',
+      { ...variable({ type: 'query', datasource: 'keep', current: { value: 'prod' } }), ...panel('logs-${v}') },
+      ['logs-prod'],
+    ],
+    [
+      'each option of a custom variable',
+      { ...variable({ type: 'custom', query: 'Dev : logs-dev,logs-prod' }), ...panel('$v') },
+      ['logs-dev', 'logs-prod'],
+    ],
+    ['nothing in a variable that names no source', variable({ type: 'custom', query: 'logs-dev' }), []],
+  ])('follow %s', async (_, model, used) => {
+    const { repo, org } = await afterRemoving(...['logs-dev', 'logs-prod'].map((uid) => source(uid, { type: 'loki' })));
+    org.addDashboard({ uid: 'd', title: 'D', ...model });
+    const { changes } = await repo.json('plan');
+    expect(changes.filter(({ usage }) => usage.status === 'used').map(({ uid }) => uid)).toEqual(used);
+  });
+
+  it("take a gateway's 404 for proof of nothing", async () => {
+    const { repo, org, sandbox } = await afterRemoving(source('old'));
+    org.addDashboard({ uid: 'd', title: 'D', ...panel('old') });
+    sandbox.intercept(({ path }) =>
+      path.startsWith('/api/dashboards') ? { kind: 'reply', status: 404, body: { message: 'Not Found' } } : undefined,
+    );
+    expect((await repo.json('plan')).codes).toEqual(['usage-unknown']);
+  });
+
   it('read alert rules from the ruler where the provisioning route is missing', async () => {
     const { repo, org, sandbox } = await afterRemoving(source('old'));
     org.addAlertRule({ uid: 'r', title: 'alert', data: [{ refId: 'A', datasourceUid: 'old' }] });

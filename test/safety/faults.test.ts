@@ -128,6 +128,52 @@ it('skips only what depends on a failed change', async () => {
   await repo.expectConverges();
 });
 
+it('keeps the old default, and a linked source whose name is wanted, when the change that frees them fails', async () => {
+  const { repo, org, sandbox } = await setUp();
+  for (const row of [
+    source('a', { isDefault: true }),
+    source('old'),
+    source('linker', { jsonData: { dbConnectionDatasourceName: 'OLD' } }),
+  ])
+    org.put(row);
+  const entries = [
+    source('a', { isDefault: false }),
+    source('b', { isDefault: true }),
+    source('linker'),
+    source('heir', { name: 'OLD' }),
+  ];
+  repo.declare(entries, { deleteDatasources: [{ uid: 'old' }] });
+  sandbox.intercept(({ method, path }) =>
+    method === 'POST' || (method === 'PUT' && path.endsWith('linker')) ? { kind: 'reply', status: 400 } : undefined,
+  );
+  expect((await repo.run('apply --yes')).code).toBe(1);
+  expect(org.all()).toMatchObject([{ uid: 'a', isDefault: true }, { uid: 'old' }, { uid: 'linker' }]);
+  sandbox.intercept(undefined);
+  await repo.expectConverges();
+});
+
+it.each<[string, Fault, string]>([
+  ['asks for a long pause', { kind: 'reply', status: 429, headers: { 'retry-after': '300' } }, ''],
+  ['hangs', { kind: 'hang' }, '--timeout 0.7'],
+  ['hangs during preflight', { kind: 'hang' }, '--timeout 0.7 --preflight'],
+])('stops sending to a workspace that %s', async (_, fault, flags) => {
+  const { repo, org, sandbox } = await setUp();
+  org.put(source('first'));
+  repo.declare(many(100));
+  sandbox.intercept((request) => (isWrite(request) ? fault : undefined));
+  const { code, changes } = await repo.json(`apply --yes --concurrency 4 ${flags}`);
+  expect(code).toBe(1);
+  expect(sandbox.requests.filter(isWrite).length).toBeLessThan(15);
+  expect(changes.filter(({ outcome }) => outcome === 'not-attempted').length).toBeGreaterThan(80);
+});
+
+it('does not claim to have created a source that a shorter list had hidden', async () => {
+  const { repo } = await setUp({ listLimit: 1 });
+  repo.declare(many(2));
+  expect((await repo.run('apply --yes')).code).toBe(0);
+  expect(await repo.run('apply --yes')).toMatchObject({ code: 1, stderr: expect.stringContaining('datasource_limit') });
+});
+
 it('gives up on a workspace whose token dies, and accounts for every change', async () => {
   const { repo, sandbox, org } = await setUp();
   repo.declare(many(40));
@@ -151,6 +197,7 @@ it.each<[string, Fault]>([
   ],
   ['unexpected-reply', { kind: 'reply', status: 200, body: { items: [] } }],
   ['unexpected-reply', { kind: 'reply', status: 404, body: '<html>nginx</html>' }],
+  ['unexpected-reply', { kind: 'reply', status: 404, body: { message: 'Not Found' } }],
   ['redirect', { kind: 'reply', status: 302, headers: { location: '/login' } }],
   ['rate-limited', { kind: 'reply', status: 429, headers: { 'retry-after': '3600' } }],
   ['connection-broken', { kind: 'truncate' }],

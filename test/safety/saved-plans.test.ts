@@ -91,3 +91,23 @@ it('is not saved when blocked, and leaves no earlier plan in its place', async (
   org.put({ uid: 'a', readOnly: false });
   expect((await repo.json('apply --plan plan.json')).codes).toEqual(['bad-saved-plan']);
 });
+
+it('is refused when a masked setting gets another value, unless that is a secret', async () => {
+  const { repo } = await setUp({}, { PASSWORD: 'one' });
+  repo.declare([source('a', { url: 'http://me:${PASSWORD}@$__file{../host}' })]);
+  repo.write('host', 'one.example');
+  expect((await repo.run('plan --out plan.json')).code).toBe(0);
+  repo.write('host', 'two.example');
+  expect((await repo.run('apply --plan plan.json')).stderr).toContain('the desired state changed (a masked field)');
+  repo.write('host', 'one.example');
+  expect((await repo.run('apply --plan plan.json', { PASSWORD: 'two' })).code).toBe(0);
+  await repo.expectNoChanges('', { PASSWORD: 'two' });
+});
+
+it('never takes the place of another kind of file', async () => {
+  const { repo } = await setUp();
+  repo.declare([source('a')]);
+  const before = repo.read('datasources/main.yaml');
+  expect(await repo.json('plan --out datasources/main.yaml')).toMatchObject({ code: 1, codes: ['file-exists'] });
+  expect(repo.read('datasources/main.yaml')).toBe(before);
+});

@@ -168,19 +168,20 @@ describe('all stores', () => {
 
   it('loads the SDK only when a reference or a sign-in needs it', async () => {
     const { repo, vault, ssm } = await setUpWithStores({ PASSWORD: 'x' });
-    repo.write('register.mjs', `(await import('node:module')).register('./hooks.mjs', import.meta.url);`);
     repo.write(
-      'hooks.mjs',
-      `import { writeSync } from 'node:fs';
-       export async function load(url, context, next) {
-         const loaded = await next(url, context);
-         if (/smithy/i.test(String(loaded.source))) writeSync(2, 'SDK loaded');
-         return loaded;
-       }`,
+      'watch.cjs',
+      `const fs = require('node:fs');
+       const { readFileSync } = fs;
+       fs.readFileSync = (...args) => {
+         const content = readFileSync(...args);
+         if (/smithy/i.test(content)) fs.writeSync(2, 'SDK loaded;');
+         return content;
+       };`,
     );
     const loadsSdk = async (command: string) => {
-      const { code, stderr } = await repo.run(command, { NODE_OPTIONS: '--import ./register.mjs' });
-      expect(code, stderr).toBe(0);
+      const { code, stderr } = await repo.run(command, { NODE_OPTIONS: '--require ./watch.cjs' });
+      // The SDK has nothing to say to the user either.
+      expect({ code, stderr: stderr.replaceAll('SDK loaded;', '') }).toEqual({ code: 0, stderr: '' });
       return stderr.includes('SDK loaded');
     };
     vault.put('secret/a', { b: 'c' });

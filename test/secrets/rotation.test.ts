@@ -98,7 +98,7 @@ describe('rotation', () => {
     expect(storedPasswords(org)).toEqual({ a: 'new' });
 
     // The old fingerprint must not vouch for what the run without the key sent.
-    expect(verdicts(await repo.expectConverges())).toEqual({ a: 'adopt fingerprint-missing' });
+    expect(verdicts(await repo.expectConverges())).toEqual({ a: 'adopt fingerprint-missing password:replaced' });
     expect(storedPasswords(org)).toEqual({ a: 'old' });
   });
 
@@ -112,7 +112,9 @@ describe('rotation', () => {
     await repo.expectConverges();
     const changed = { PASSWORD: 'new', GRAFSYNC_FINGERPRINT_KEY: 'x'.repeat(32) };
     expect((await repo.run('drift', changed)).code).toBe(0);
-    expect(verdicts(await repo.expectConverges('', changed))).toEqual({ a: 'adopt fingerprint-key-changed' });
+    expect(verdicts(await repo.expectConverges('', changed))).toEqual({
+      a: 'adopt fingerprint-key-changed password:replaced',
+    });
     expect(storedPasswords(org)).toEqual({ a: 'new' });
   });
 
@@ -156,7 +158,7 @@ describe('rotation', () => {
       ignoring: 'refresh password:saved-outside-git',
       dropped: 'update password:removed',
       'by-hand': 'update',
-      unmarked: 'adopt no-marker',
+      unmarked: 'adopt no-marker password:replaced',
     });
     expect(applied.codes).toContain('saved-outside-git');
     expect(storedPasswords(org)).toMatchObject({

@@ -12,6 +12,8 @@ export function addInitCommand(program: Command): void {
       new Option('--ci <system>', 'add workflows; only those, if grafsync.yaml is there already').choices(['github']),
     )
     .option('--force', 'overwrite files that exist')
+    // Its guess for an unknown flag would be --force.
+    .showSuggestionAfterError(false)
     .addHelpText('after', examples('init', 'init --owner platform-team --ci github'))
     .action(async (flags: InitFlags) => {
       const [{ scaffold }, { describeScaffold }] = await Promise.all([

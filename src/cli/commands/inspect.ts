@@ -72,7 +72,7 @@ export function addInspectionCommands(program: Command): void {
     .option('--expr <expression>', 'a PromQL or LogQL expression')
     .option('--sql <statement>', 'an SQL statement')
     .option('--model <json>', "the plugin's own query model")
-    .option('--from <time>', 'the start of the range (default: now-1h)')
+    .option('--from <time>', 'the start, as now-15m or milliseconds since 1970 (default: now-1h)')
     .option('--to <time>', 'its end (default: now)')
     .option('--max-data-points <n>', 'the most points per series', wholeNumber)
     .option('--interval-ms <ms>', 'the step between points', wholeNumber)
@@ -92,7 +92,10 @@ export function addInspectionCommands(program: Command): void {
     );
   });
 
-  const proxyCommand = command('proxy <uid> <path>', "call a data source's backend through Grafana")
+  const proxyCommand = command(
+    'proxy <uid> <path>',
+    "call a data source's backend through Grafana; prints text, control characters escaped",
+  )
     .addOption(
       new Option('--method <method>', 'the HTTP method')
         .choices(['GET', 'POST', 'PUT', 'PATCH', 'DELETE'])

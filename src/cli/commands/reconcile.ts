@@ -50,7 +50,7 @@ export function addReconcileCommands(program: Command): void {
   const applyCommand = command('apply', 'plan, ask, and write the changes to Grafana')
     .option('-y, --yes', 'do not ask; needed where there is no terminal')
     .option('--plan <file>', 'apply a saved plan without asking, unless it is stale')
-    .addOption(new Option('--dry-run', 'the same as plan').conflicts('plan'))
+    .addOption(new Option('--dry-run', 'only show the plan').conflicts('plan'))
     .option('--preflight', 'first try each new configuration on a temporary data source')
     .option('--verify', 'afterwards check all that was written')
     .addHelpText('after', examples('apply', 'apply --yes --preflight --verify', 'apply --plan plan.json'));

@@ -17,7 +17,7 @@ const SENTENCES: Partial<Record<ErrorCode, string>> = {
   BLOCK_IN_FLOW: 'A comma is missing, or block style is used inside brackets. Separate the items with commas.',
   KEY_OVER_1024_CHARS: 'A key is over 1,024 characters long. Look for a missing colon or quote.',
   MISSING_CHAR:
-    'A closing quote or bracket, a colon, a comma, a dash or a space is missing here or just above. Add it.',
+    "Check this line's indentation, and here or just above for a missing quote, bracket, colon, comma, dash or space.",
   MULTILINE_IMPLICIT_KEY: 'A key runs over several lines. Follow each key with a colon and a space, and line them up.',
   MULTIPLE_ANCHORS: `A value can have only one anchor. ${QUOTE}`,
   MULTIPLE_TAGS: `A value can have only one tag. ${QUOTE}`,
@@ -26,9 +26,12 @@ const SENTENCES: Partial<Record<ErrorCode, string>> = {
 };
 const OTHERWISE = `Something unexpected stands here. Check the indentation, quotes and brackets. ${QUOTE}`;
 
-/** What copying from a page leaves in the first line of `text`. The parser sees only the effect. */
-function pastedCause(text: string): string | undefined {
+/** A common cause that shows in the first line of `text`. The parser sees only the effect. */
+function visibleCause(text: string): string | undefined {
   if (text.startsWith('```')) return 'This line is a Markdown code fence. Remove it.';
+  if (/^(<{7}|={7}|>{7})/.test(text)) return 'This line is a git conflict marker. Finish the merge.';
+  if (/^.*[{[,] *([\w"'-]+: *)?[^\s"'{[,]*\$(__\w+)?\{/.test(text))
+    return 'Inside { } or [ ], a reference needs quotes, as in "${NAME}".';
   return /^.*\u00A0/.test(text) ? 'This line holds a no-break space. Retype it with plain spaces.' : undefined;
 }
 
@@ -40,7 +43,7 @@ export function reportSyntaxErrors(errors: readonly YAMLError[], text: string, f
   for (const { code, pos } of errors.toSorted((a, b) => a.pos[0] - b.pos[0])) {
     const { line, column } = findings.positionOf(pos[0]);
     if (lines.has(line)) continue;
-    const cause = pastedCause(text.slice(pos[0] - column + 1, pos[0] + 200)) ?? SENTENCES[code] ?? OTHERWISE;
+    const cause = visibleCause(text.slice(pos[0] - column + 1, pos[0] + 200)) ?? SENTENCES[code] ?? OTHERWISE;
     findings.error('yaml-syntax', `This is not valid YAML. ${cause}`, pos[0]);
     if (lines.add(line).size === MOST_REPORTED) return;
   }

@@ -1,9 +1,9 @@
-import { error } from '../../model/diagnostic.js';
+import { error, warning } from '../../model/diagnostic.js';
 import { toDiagnostic } from '../../model/errors.js';
 import type { CheckResult, Outcome, Report } from '../../model/report.js';
 import { checkSources } from '../checks.js';
 import { Executor } from '../executor.js';
-import type { Fleet } from '../fleet.js';
+import { enforceStrict, type Fleet } from '../fleet.js';
 import type { ApplyOptions } from '../options.js';
 import { type Planned, replan, reportWorkspace } from '../planning.js';
 import { Preflight } from '../preflight.js';
@@ -39,6 +39,14 @@ export async function apply(given: ApplyOptions): Promise<Report> {
           saved.salt,
         );
     }
+    for (const name of saved?.omitted ?? []) {
+      fleet.diagnostics.push(
+        warning(
+          'not-attempted',
+          `The saved plan leaves out the workspace ${name}, whose plan was blocked or failed. Plan it again.`,
+        ),
+      );
+    }
     const applicable = [...plans.values()].filter(({ workspace }) => !workspace.failed);
     const progress = new Map<Workspace, Progress>(
       [...plans.keys()].map((workspace) => [workspace, { outcomes: new Map() }]),
@@ -48,6 +56,7 @@ export async function apply(given: ApplyOptions): Promise<Report> {
       await fleet.each(async (workspace) => {
         const [planned, own] = [plans.get(workspace), progress.get(workspace)];
         if (planned && own && !workspace.failed) await applyPlan(planned, options, own);
+        enforceStrict(workspace);
       });
     }
     return fleet.workspaces.map((workspace) => {
@@ -74,7 +83,7 @@ async function isApproved(
     fleet.diagnostics.push(
       error(
         'not-confirmed',
-        'Nothing was written: the plan was not confirmed. Answer "yes" on a terminal, or pass --yes.',
+        'Nothing was written: the plan was not confirmed. Where there is no terminal to ask on, pass --yes.',
       ),
     );
     return false;
@@ -85,6 +94,7 @@ async function isApproved(
   await fleet.each(async (workspace) => {
     const shown = writing.get(workspace);
     if (!shown) return;
+    workspace.emit({ type: 'phase', phase: 'read' });
     const fresh = await replan(shown);
     workspace.report(fresh.plan.diagnostics.filter(({ severity }) => severity === 'error'));
     refuseIfMoved(fresh, sealPlan(shown, salt), salt);
@@ -93,7 +103,9 @@ async function isApproved(
 }
 
 function refuseIfMoved(planned: Planned, reviewed: Seal | undefined, salt: string): void {
-  const moves = reviewed ? describeMoves(reviewed, sealPlan(planned, salt)) : ['it does not cover this workspace'];
+  const moves = reviewed
+    ? describeMoves(reviewed, sealPlan(planned, salt, reviewed.unresolved))
+    : ['it does not cover this workspace'];
   if (moves.length === 0) return;
   planned.workspace.report(
     error('stale-plan', `The reviewed plan is stale, so nothing was written: ${moves.join('; ')}. Plan again.`),

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import type { Diagnostic } from '../../model/diagnostic.js';
+import { type Diagnostic, hasErrors } from '../../model/diagnostic.js';
 
 /** Turns other tools' files into one provisioning file that holds no secret. */
 export async function convert(options: {
@@ -7,5 +7,7 @@ export async function convert(options: {
   cwd?: string | undefined;
 }): Promise<{ yaml: string; diagnostics: Diagnostic[] }> {
   const { convertFiles } = await import('../../load/convert/index.js');
-  return convertFiles(resolve(options.cwd ?? '.'), options.paths);
+  const { yaml, diagnostics } = await convertFiles(resolve(options.cwd ?? '.'), options.paths);
+  // A file that lacks some of the input would pass for one from which those sources were removed.
+  return { yaml: hasErrors(diagnostics) ? '' : yaml, diagnostics };
 }

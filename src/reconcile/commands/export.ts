@@ -6,6 +6,7 @@ import { notice, warning } from '../../model/diagnostic.js';
 import type { Inspection } from '../../model/inspection.js';
 import { compareText } from '../../model/json.js';
 import { describeOwner, ownershipOf } from '../../model/marker.js';
+import { groupBySource } from '../../plan/correlations.js';
 import { aboutSource } from '../../plan/findings.js';
 import { toEntry } from '../exported-entry.js';
 import { writeNewFiles } from '../new-files.js';
@@ -27,7 +28,7 @@ export interface ExportedFile {
 export function exportWorkspace(options: ExportOptions): Promise<Inspection<{ files: ExportedFile[] }>> {
   return inspect(options, 'export', async (session, workspace) => {
     const sources = await readExportable(session, workspace, ownerOf(options, workspace.services.config));
-    const correlations = (await session.client.correlations.list()) ?? [];
+    const correlations = groupBySource((await session.client.correlations.list()) ?? []);
     const defaults = sources.filter(({ isDefault }) => isDefault);
     if (defaults.length > 1) {
       workspace.report(
@@ -42,7 +43,7 @@ export function exportWorkspace(options: ExportOptions): Promise<Inspection<{ fi
     const stems = new Set<string>();
     const contents = new Map<string, string>();
     const files = sources.map((source): ExportedFile => {
-      const own = correlations.filter(({ sourceUID }) => sourceUID === source.uid);
+      const own = correlations.get(source.uid) ?? [];
       const { entry, references, skippedCorrelations } = toEntry(
         { ...source, isDefault: source === defaults[0] },
         own,

@@ -6,7 +6,7 @@ import { type JsonObject, omitKeys, textAt } from '../../model/json.js';
 import { readMarker } from '../../model/marker.js';
 import { maskEmbeddedSecrets, maskSource } from '../../model/masking.js';
 import { canonicalType } from '../../model/plugin-types.js';
-import { sourceReferrer, UsageIndex } from '../../plan/usage.js';
+import { UsageIndex } from '../../plan/usage.js';
 import { DEFAULT_RANGE, queryFor } from '../checks.js';
 import { withFleet } from '../fleet.js';
 import type { RunOptions } from '../options.js';
@@ -93,15 +93,11 @@ export function usage(
     const asked = options.uid === undefined ? undefined : await findSource(session, { uid: options.uid });
     const { sources, mayBeCut } = await listAll(session, workspace);
     workspace.emit({ type: 'phase', phase: 'usage' });
-    const { referrers, gaps, correlations } = await scanUsage(session, mayBeCut);
-    workspace.report(gaps.map((gap) => error('usage-unknown', `Usage is unknown in part. ${gap}`)));
+    const scan = await scanUsage(session, mayBeCut);
+    workspace.report(scan.gaps.map((gap) => error('usage-unknown', `Usage is unknown in part. ${gap}`)));
 
     const all = asked ? [...sources.filter(({ uid }) => uid !== asked.uid), asked] : sources;
-    const links = all.map(({ uid, name, jsonData }) => {
-      const targets = correlations.filter(({ sourceUID }) => sourceUID === uid).map(({ targetUID }) => targetUID);
-      return sourceReferrer(uid, name, jsonData, targets);
-    });
-    const index = new UsageIndex(all, { referrers: [...referrers, ...links], gaps });
+    const index = new UsageIndex(all, all, scan);
     return {
       dataSources: (asked ? [asked] : sources).map(({ uid, name, type }) => ({ uid, name, type, ...index.of(uid) })),
     };

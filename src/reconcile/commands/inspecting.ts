@@ -54,7 +54,8 @@ export async function findSource({ client, orgId }: Session, selector: SourceSel
       : 'name' in selector
         ? [`the name "${selector.name}"`, await client.getByName(selector.name)]
         : [`the id ${selector.id}`, await client.getById(selector.id)];
-  if (!source) throw new GrafsyncError('not-found', `No data source has ${label}. "grafsync list" shows them all.`);
+  if (!source)
+    throw new GrafsyncError('not-found', `No data source has ${label}. "grafsync list" shows their uids and names.`);
   requireOrg(orgId, source.orgId);
   return source;
 }

@@ -3,13 +3,17 @@ import type { Report } from '../../model/report.js';
 import { enforceStrict, type Fleet } from '../fleet.js';
 import type { PlanOptions } from '../options.js';
 import { type Planned, planFleet, reportWorkspace } from '../planning.js';
-import { discardSavedPlan, savePlan } from '../saved-plan.js';
+import { makeRoomForPlan, savePlan } from '../saved-plan.js';
 import type { Workspace } from '../workspace.js';
 import { buildReport, reportOnFleet, scrubWorkspaces } from './reporting.js';
 
 /** What apply would do. It writes nothing to Grafana. */
 export async function plan(options: PlanOptions): Promise<Report> {
-  if (options.out !== undefined) await discardSavedPlan(options.out, options.cwd);
+  try {
+    if (options.out !== undefined) await makeRoomForPlan(options.out, options.cwd);
+  } catch (cause) {
+    return buildReport('plan', [], [toDiagnostic(cause)]);
+  }
   return reportOnFleet('plan', options, async (fleet) => {
     const plans = await planAndJudge(fleet, options);
     const applicable = [...plans.values()].filter(({ workspace }) => !workspace.failed);

@@ -9,7 +9,7 @@ export async function validate(options: SourceOptions): Promise<Report> {
   const { result, diagnostics } = await withFleet(options, async (fleet) => {
     const declarations = new Declarations(fleet, options.paths);
     await fleet.each(async (workspace) => {
-      await workspace.settings('offline');
+      await workspace.attempt(() => workspace.settings('offline'));
       await declarations.desiredState(workspace, 'offline');
       enforceStrict(workspace);
     });
