@@ -1,4 +1,5 @@
 // Builds dist/: the command and the library, bundled with their dependencies, and the library's types.
+import { isAscii } from 'node:buffer';
 import { execFileSync } from 'node:child_process';
 import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
@@ -33,18 +34,20 @@ const { output } = await build({
   output: { dir: 'dist', chunkFileNames: 'chunks/[name]-[hash].js', comments: false },
 });
 // The command is CommonJS, because only that can start from V8's code cache on Node 20.
-await build({
+const command = await build({
   ...common,
   input: { main: 'src/cli/main.ts' },
   output: {
     ...compact,
     dir: 'dist/cli',
     format: 'cjs',
+    strict: true,
     dynamicImportInCjs: false,
     entryFileNames: '[name].cjs',
     chunkFileNames: '[name]-[hash].cjs',
   },
 });
+if (!command.output.every(({ code }) => isAscii(Buffer.from(code)))) throw new Error('The launcher reads only ASCII.');
 await build({
   ...common,
   input: 'src/cli/launch.ts',
@@ -55,6 +58,7 @@ await import('./warm-code-cache.mjs');
 
 writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licencesOf(output));
 execFileSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: 'inherit' });
+for (const folder of ['cli', 'sandbox']) rmSync(`dist/types/${folder}`, { recursive: true });
 
 /** Bundling takes a package's code away from its licence file, so the licences ship in one of their own. */
 function licencesOf(chunks) {

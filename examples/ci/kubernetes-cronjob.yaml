@@ -30,14 +30,14 @@ spec:
             fsGroup: 1000
             seccompProfile: { type: RuntimeDefault }
           volumes:
-            - { name: work, emptyDir: {} }
+            - { name: job, emptyDir: {} }
           initContainers:
             # Apart from the run, so that the install never has Grafana's token.
             - name: fetch
               image: node:22
-              workingDir: /work
+              workingDir: /job
               volumeMounts:
-                - { name: work, mountPath: /work }
+                - { name: job, mountPath: /job }
               envFrom:
                 - secretRef: { name: grafsync-sources }
               securityContext:
@@ -56,9 +56,9 @@ spec:
           containers:
             - name: drift
               image: node:22
-              workingDir: /work
+              workingDir: /job
               volumeMounts:
-                - { name: work, mountPath: /work }
+                - { name: job, mountPath: /job }
               envFrom:
                 - secretRef: { name: grafsync }
               securityContext:

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
-// Starts the bundled command from V8's code cache, which the build leaves beside each file and which halves
-// start-up. V8 passes over a cache that another version made, and the file is then compiled as usual.
+// Starts the bundled command from V8's code cache, which the build leaves beside each file. Under any other
+// Node than the build's there is no cache, and the file is compiled as usual.
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Script } from 'node:vm';
@@ -15,7 +15,7 @@ const isBuildingCache = process.env.GRAFSYNC_BUILD_CODE_CACHE === '1';
 const MAIN = './main.cjs';
 const modules = new Map<string, Module>();
 
-/** The main file imports these, but most runs use neither, and they take a fifth of a short run to load. */
+/** The main file imports these, but most runs use neither, and loading them shows in a short run. */
 const SELDOM_USED = ['node:crypto', 'node:child_process'];
 
 function loadForMain(id: string): unknown {
@@ -30,7 +30,7 @@ function load(id: string): unknown {
   if (known) return known.exports;
 
   const filename = join(__dirname, 'cli', id);
-  const cacheFile = `${filename}.cache`;
+  const cacheFile = `${filename}.${process.version}-${process.platform}-${process.arch}.cache`;
   // The build writes only ASCII, which needs no decoding.
   const source = `(function (exports, require, module, __filename) {${readFileSync(filename, 'latin1')}\n})`;
   const script = new Script(source, {

@@ -85,6 +85,8 @@ function describeOutcomes(workspaces: readonly WorkspaceReport[]): string {
   const applied = (action: string) =>
     changes.filter((change) => change.action === action && change.outcome === 'applied').length;
   const ended = (outcome: string) => changes.filter((change) => change.outcome === outcome).length;
+  if (ended('applied') + ended('failed') === 0)
+    return `Nothing was applied: ${count(ended('not-attempted'), 'change')} not attempted.`;
   const always = [`${applied('create')} created`, `${applied('update')} updated`, `${applied('delete')} deleted`];
   const others = [
     `${applied('adopt')} adopted`,

@@ -49,10 +49,10 @@ describe('paths', () => {
   });
 
   it('counts a file once, through overlaps, links and loops', async () => {
-    const cwd = tree('d/b.yaml', 'shared/c.yaml');
+    const cwd = tree('d/b.yaml', 'common/c.yaml');
     symlinkSync('b.yaml', join(cwd, 'd/a.yaml'));
     symlinkSync('.', join(cwd, 'd/loop'));
-    symlinkSync('../shared', join(cwd, 'd/more'));
+    symlinkSync('../common', join(cwd, 'd/more'));
     const expected = { files: ['d/b.yaml', 'd/more/c.yaml'], errors: [] };
     expect(await find(cwd, ['d', 'd/b.yaml'])).toEqual(expected);
     expect(await find(cwd, ['d/**/*.yaml'])).toEqual(expected);
