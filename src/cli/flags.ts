@@ -7,7 +7,6 @@ export type Format = 'text' | 'json' | 'markdown' | 'prometheus';
 export type Flags<Options = RunOptions> = Omit<Options, 'env' | 'workspaces'> & {
   workspace?: string[];
   format: Format;
-  verbose?: boolean;
 };
 
 export function wholeNumber(text: string): number {

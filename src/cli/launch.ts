@@ -12,11 +12,13 @@ interface Module {
 type ModuleBody = (exports: unknown, require: (id: string) => unknown, module: Module, filename: string) => void;
 
 const isBuildingCache = process.env.GRAFSYNC_BUILD_CODE_CACHE === '1';
+/** `validate` is over in a moment, so it has a cache without the code that only other commands run. */
+const workload = process.argv[2] === 'validate' ? 'validate' : 'all';
 const MAIN = './main.cjs';
 const modules = new Map<string, Module>();
 
-/** The main file imports these, but most runs use neither, and loading them shows in a short run. */
-const SELDOM_USED = ['node:crypto', 'node:child_process'];
+/** The main file imports these, but many runs use none of them, and loading them shows in a short run. */
+const SELDOM_USED = ['node:crypto', 'node:child_process', 'node:fs/promises', 'node:timers/promises'];
 
 function loadForMain(id: string): unknown {
   return SELDOM_USED.includes(id)
@@ -30,7 +32,7 @@ function load(id: string): unknown {
   if (known) return known.exports;
 
   const filename = join(__dirname, 'cli', id);
-  const cacheFile = `${filename}.${process.version}-${process.platform}-${process.arch}.cache`;
+  const cacheFile = `${filename}.${workload}-${process.version}-${process.platform}-${process.arch}.cache`;
   // The build writes only ASCII, which needs no decoding.
   const source = `(function (exports, require, module, __filename) {${readFileSync(filename, 'latin1')}\n})`;
   const script = new Script(source, {

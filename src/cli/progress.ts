@@ -33,8 +33,7 @@ export class Progress {
   readonly onEvent = (event: RunEvent): void => {
     const prefix = event.workspace === 'default' ? '' : `${event.workspace}: `;
     if (event.type === 'request') {
-      if (this.#isVerbose)
-        this.#log(`${prefix}${event.method} ${event.path} ${event.status ?? 'no reply'} ${event.durationMs} ms`);
+      this.#log(`${prefix}${event.method} ${event.path} ${event.status ?? 'no reply'} ${event.durationMs} ms`);
     } else if (event.type === 'phase') {
       if (this.#isLive) this.#status(`${prefix}${PHASES[event.phase]}…`);
       else if (event.phase !== 'read' || this.#isVerbose) this.#log(`${prefix}${PHASES[event.phase]}…`);

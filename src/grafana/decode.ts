@@ -1,39 +1,30 @@
 import type { DataSource, DataSourceSummary } from '../model/data-source.js';
-import { type Json, numberAt, objectAt, textAt, valueAt } from '../model/json.js';
+import { isJsonObject, type Json, type JsonObject, objectAt, textAt, valueAt } from '../model/json.js';
 
-/** Fields that we do not know are kept, so that `get` shows all that Grafana said. */
-export function decodeSummary(json: Json): DataSourceSummary | undefined {
-  const id = numberAt(json, 'id');
-  if (id === undefined || ['uid', 'name', 'type'].some((key) => typeof valueAt(json, key) !== 'string'))
-    return undefined;
-  return {
-    ...objectAt(json),
-    id,
-    uid: textAt(json, 'uid'),
-    orgId: numberAt(json, 'orgId') ?? 1,
-    name: textAt(json, 'name'),
-    type: textAt(json, 'type'),
-    access: textAt(json, 'access'),
-    url: textAt(json, 'url'),
-    user: textAt(json, 'user'),
-    database: textAt(json, 'database'),
-    basicAuth: valueAt(json, 'basicAuth') === true,
-    isDefault: valueAt(json, 'isDefault') === true,
-    jsonData: objectAt(json, 'jsonData'),
-    readOnly: valueAt(json, 'readOnly') === true,
-  };
+const TEXT_FIELDS = ['access', 'url', 'user', 'database'];
+const FLAGS = ['basicAuth', 'isDefault', 'readOnly'];
+
+/** Completes the parsed reply in place. Fields that we do not know stay, so that `get` shows all that Grafana said. */
+export function decodeSummary(json: Json): (DataSourceSummary & JsonObject) | undefined {
+  if (!isJsonObject(json) || typeof json.id !== 'number') return undefined;
+  if (typeof json.uid !== 'string' || typeof json.name !== 'string' || typeof json.type !== 'string') return undefined;
+  for (const key of TEXT_FIELDS) if (typeof json[key] !== 'string') json[key] = '';
+  for (const key of FLAGS) json[key] = json[key] === true;
+  if (typeof json.orgId !== 'number') json.orgId = 1;
+  if (!isJsonObject(json.jsonData)) json.jsonData = {};
+  return json as DataSourceSummary;
 }
 
 export function decodeDataSource(json: Json): DataSource | undefined {
-  const summary = decodeSummary(json);
-  const version = numberAt(json, 'version');
-  if (!summary || version === undefined) return undefined;
-  const secretsSet = Object.entries(objectAt(json, 'secureJsonFields')).filter(([, isSet]) => isSet === true);
-  return Object.assign(summary, {
-    basicAuthUser: textAt(json, 'basicAuthUser'),
-    withCredentials: valueAt(json, 'withCredentials') === true,
-    version,
-    secureJsonFields: Object.fromEntries(secretsSet.map(([key]) => [key, true])),
+  const source = decodeSummary(json);
+  if (typeof source?.version !== 'number') return undefined;
+  return Object.assign(source, {
+    basicAuthUser: textAt(source.basicAuthUser),
+    withCredentials: source.withCredentials === true,
+    version: source.version,
+    secureJsonFields: Object.fromEntries(
+      Object.entries(objectAt(source.secureJsonFields)).filter((field): field is [string, true] => field[1] === true),
+    ),
   });
 }
 

@@ -47,8 +47,18 @@ export function formatMarker(marker: Marker | PreflightMarker): string {
 
 type Marked = Pick<DataSourceSummary, 'uid' | 'jsonData'>;
 
+type AnyMarker = Marker | PreflightMarker | LaterMarker;
+
+/** A plan asks for each source's marker several times. */
+const parsed = new WeakMap<Marked, AnyMarker | undefined>();
+
 /** Undefined when there is no marker, or when it is damaged or was copied from another data source. */
-export function readAnyMarker(source: Marked): Marker | PreflightMarker | LaterMarker | undefined {
+export function readAnyMarker(source: Marked): AnyMarker | undefined {
+  if (!parsed.has(source)) parsed.set(source, parseMarker(source));
+  return parsed.get(source);
+}
+
+function parseMarker(source: Marked): AnyMarker | undefined {
   const text = textAt(source.jsonData, MARKER_KEY);
   const json = text === '' ? undefined : parseJson(text);
   const format = numberAt(json, 'v') ?? 0;

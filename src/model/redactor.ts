@@ -1,4 +1,5 @@
 import { encodings } from './encodings.js';
+import { type Json, type JsonObject, setOwn } from './json.js';
 import { MASK } from './secret.js';
 import { DISTINCTIVE_LENGTH, Fragments, Needles, type Span } from './text-search.js';
 
@@ -39,20 +40,21 @@ export class Redactor {
     if (this.#notYetEncoded.length > 0 && MAY_BE_ENCODED.test(text)) {
       for (const form of this.#notYetEncoded.splice(0).flatMap(encodings)) this.#distinctive.add(form);
     }
-    return maskSpans(text, this.#distinctive.find(text));
+    const spans = this.#distinctive.find(text);
+    return spans.length === 0 ? text : maskSpans(text, spans);
   }
 
   /** A copy with the text under `keys` scrubbed, at any depth. Codes and other fixed words stay as they are. */
   scrubFields<Value>(value: Value, keys: readonly string[]): Value {
-    const visit = (node: unknown, isData: boolean): unknown => {
+    const visit = (node: Json, isData: boolean): Json => {
       if (typeof node === 'string') return isData ? this.scrub(node) : node;
       if (typeof node !== 'object' || node === null) return node;
       if (Array.isArray(node)) return node.map((item) => visit(item, isData));
-      return Object.fromEntries(
-        Object.entries(node).map(([key, child]) => [key, visit(child, isData || keys.includes(key))]),
-      );
+      const copy: JsonObject = {};
+      for (const key of Object.keys(node)) setOwn(copy, key, visit(node[key] as Json, isData || keys.includes(key)));
+      return copy;
     };
-    return visit(value, false) as Value;
+    return visit(value as Json, false) as Value;
   }
 
   /** For whatever a server says, which may echo a request in any encoding, and cut it off anywhere. */

@@ -8,10 +8,16 @@ const BLOCK_LENGTH = DISTINCTIVE_LENGTH / 2;
 
 export type Span = [start: number, end: number];
 
+function pairAt(text: string, index: number): number {
+  return (text.charCodeAt(index) << 14) ^ text.charCodeAt(index + 1);
+}
+
 /** Finds any of thousands of strings in one pass. */
 export class Needles {
   readonly #all = new Set<string>();
   readonly #lengthsByPrefix = new Map<string, Set<number>>();
+  /** Spares most positions the making of a string to look up. */
+  readonly #firstPairs = new Set<number>();
   readonly #words = new Set<string>();
 
   add(needle: string): void {
@@ -20,12 +26,14 @@ export class Needles {
       return;
     }
     this.#all.add(needle);
+    this.#firstPairs.add(pairAt(needle, 0));
     remembered(this.#lengthsByPrefix, needle.slice(0, PREFIX_LENGTH), () => new Set<number>()).add(needle.length);
   }
 
   find(text: string): Span[] {
     const spans: Span[] = [];
     for (let start = 0; this.#all.size > 0 && start + PREFIX_LENGTH <= text.length; start++) {
+      if (!this.#firstPairs.has(pairAt(text, start))) continue;
       for (const length of this.#lengthsByPrefix.get(text.slice(start, start + PREFIX_LENGTH)) ?? []) {
         if (this.#all.has(text.slice(start, start + length))) spans.push([start, start + length]);
       }

@@ -21,6 +21,8 @@ export interface RunOptions extends Tuning {
   strict?: boolean | undefined;
   /** Stops new work. Requests in flight finish, and the run still cleans up and reports. */
   signal?: AbortSignal | undefined;
+  /** Adds an event for each request. */
+  verbose?: boolean | undefined;
   onEvent?: ((event: RunEvent) => void) | undefined;
 }
 

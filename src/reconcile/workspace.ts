@@ -76,7 +76,7 @@ export class Workspace {
       const values = await this.settings('full');
       if (!values) return undefined;
       const session = await openSession(this.spec, findAddress(this.spec, values, options, config), this.services, {
-        onRequest: options.onEvent && ((request) => this.emit({ type: 'request', ...request })),
+        onRequest: options.verbose ? (request) => this.emit({ type: 'request', ...request }) : undefined,
         onClose: (cleanUp) => (this.#cleanUp = cleanUp),
       });
       this.url = session.url;

@@ -23,7 +23,8 @@ export async function runAction(signal: AbortSignal): Promise<void> {
   const { command } = inputs;
   if (command === 'workspaces') return listWorkspaces(inputs);
 
-  const options = { ...inputs.options, signal, onEvent: new Progress(process.env.RUNNER_DEBUG === '1').onEvent };
+  const verbose = process.env.RUNNER_DEBUG === '1';
+  const options = { ...inputs.options, signal, verbose, onEvent: new Progress(verbose).onEvent };
   const result = await (command === 'apply' ? applyTip(inputs, options) : { plan, drift }[command](options));
   const report = { ...result, diagnostics: fromRepositoryRoot(result.diagnostics, options.cwd) };
   logReport(report);
