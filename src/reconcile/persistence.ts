@@ -1,12 +1,11 @@
-import pLimit, { type LimitFunction } from 'p-limit';
 import { interrupted } from '../grafana/channel.js';
 import { GrafanaError, hasCode } from '../grafana/failures.js';
 import { attemptWeight } from '../grafana/transport.js';
 import { GrafsyncError } from '../model/errors.js';
 import { Breaker } from './breaker.js';
 import type { Session } from './session.js';
+import { WriteGate } from './write-gate.js';
 
-/** Enough to outlast the narrowing from 16 writes at a time to one. */
 const WRITE_ATTEMPTS = 8;
 const OUT_OF_REACH = ['timeout', 'unreachable', 'tls', 'proxy', 'unauthorized', 'amg-sign-in', 'redirect'];
 
@@ -27,13 +26,12 @@ export function wasHeldBack(cause: unknown): boolean {
 /** Sees writes through a server that fails, stalls or loses replies, without ever repeating one blindly. */
 export class Persistence {
   readonly #session: Session;
-  readonly #gate: LimitFunction;
+  readonly #gate: WriteGate;
   readonly #breaker = new Breaker();
-  readonly #haveNarrowed = new WeakSet<object>();
 
   constructor(session: Session) {
     this.#session = session;
-    this.#gate = pLimit(session.channel.options.concurrency);
+    this.#gate = new WriteGate(session.channel.options.concurrency);
   }
 
   async write<Result>(attempt: Attempt<Result>): Promise<Result> {
@@ -42,7 +40,7 @@ export class Persistence {
     let mayHaveLanded = false;
     for (let used = 0; ;) {
       try {
-        return await this.#gate(() => this.#send(attempt));
+        return await this.#gate.pass(attempt, () => this.#send(attempt));
       } catch (cause) {
         if (wasHeldBack(cause)) throw last ?? cause;
         // A 404 or 409 can follow our own committed write.
@@ -66,7 +64,6 @@ export class Persistence {
     if (this.#session.signal?.aborted) throw interrupted();
     if (this.#breaker.isOpen) throw new GrafsyncError('halted', 'The workspace is out of reach.');
     const strike = this.#breaker.watch(attempt);
-    const width = this.#gate.concurrency;
     try {
       const result = await attempt.send();
       this.#breaker.succeeded();
@@ -74,19 +71,8 @@ export class Persistence {
     } catch (cause) {
       const isTurnedAway = cause instanceof GrafanaError && cause.code === 'rate-limited' && !cause.transient;
       if (isTurnedAway || hasCode(cause, ...OUT_OF_REACH)) strike();
-      if (hasCode(cause, 'server-error', 'rate-limited', 'timeout')) this.#narrow(attempt, width);
       throw cause;
     }
-  }
-
-  /**
-   * SQLite fails writes that overlap. A failure from before the last narrowing says nothing about the new width,
-   * and neither does a write that fails again, for it may fail at any.
-   */
-  #narrow(attempt: object, widthAtStart: number): void {
-    if (widthAtStart !== this.#gate.concurrency || this.#haveNarrowed.has(attempt)) return;
-    this.#haveNarrowed.add(attempt);
-    this.#gate.concurrency = Math.ceil(widthAtStart / 2);
   }
 
   async #settle<Result>(

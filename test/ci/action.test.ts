@@ -192,7 +192,7 @@ describe('apply', () => {
     const job = await all.use({ command: 'apply' });
     expect(job.code).toBe(1);
     expect(job.log).toContain(message);
-    expect(job.summary).toContain('nothing was written');
+    expect(job.summary).toContain('Nothing was applied');
     expect(all.sandbox.requests).toEqual([]);
   });
 

@@ -20,7 +20,7 @@ test('one comment follows the plan, also when it fails', async () => {
   expect(bodies()).toEqual([expect.stringContaining('2 to create')]);
   repo.write('datasources/main.yaml', 'datasources: [');
   expect((await plan()).code).toBe(1);
-  expect(bodies()).toEqual([expect.stringContaining('The plan failed')]);
+  expect(bodies()).toEqual([expect.stringContaining('No plan could be made')]);
 });
 
 test('it is found on a later page, behind comments that imitate it', async () => {

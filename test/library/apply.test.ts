@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { apply, type RunEvent } from '../../src/index.js';
 import { setUp, source } from '../support/cli.js';
@@ -60,4 +61,21 @@ it('narrows only once for a source that always fails, and applies the rest', asy
   await apply({ cwd: repo.dir, env: repo.env, retryDelayMs: 1 });
   expect(org.all()).toHaveLength(120);
   expect(sandbox.peakInFlight).toBeGreaterThan(2);
+});
+
+it('lets a write that keeps losing to an overlapping one go alone', async () => {
+  const { repo, org, sandbox } = await setUp();
+  org.put(source('first'));
+  repo.declare([source('slow'), source('loser')]);
+  let isBusy = false;
+  sandbox.intercept(async ({ method, body }) => {
+    if (method !== 'POST') return undefined;
+    if (isBusy) return { kind: 'reply', status: 500 };
+    isBusy = JSON.stringify(body).includes('SLOW');
+    if (isBusy) await sleep(500);
+    isBusy = false;
+    return undefined;
+  });
+  expect((await apply({ cwd: repo.dir, env: repo.env, retryDelayMs: 0 })).diagnostics).toEqual([]);
+  await repo.expectNoChanges();
 });
