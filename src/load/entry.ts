@@ -1,4 +1,5 @@
 import type { DeletionValues, EntryValues } from '../model/declared.js';
+import { remembered } from '../model/memo.js';
 import type { Findings } from './findings.js';
 import { reportStrayKey } from './entry-keys.js';
 import { validateDeletion, validateEntry } from './generated/entry.js';
@@ -115,8 +116,7 @@ const isFlawed = (node: Node) => node.kind !== 'scalar' && node.flawed;
 export function readEntry(node: Node, findings: Findings): EntryValues | undefined {
   if (isNull(node)) return undefined;
   const info = typeInfo(textOf(node, 'type'));
-  const read = entryReaders.get(info) ?? entryReader(info);
-  entryReaders.set(info, read);
+  const read = remembered(entryReaders, info, () => entryReader(info));
   const errors = findings.errorCount;
   const values = read(node, findings);
   checkSchema(validateEntry, values, { node, subject: 'A data source', rules: ENTRY_RULES }, findings);

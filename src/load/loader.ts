@@ -1,5 +1,6 @@
 import type { SourceFile } from '../model/declared.js';
 import { type Diagnostic, tidyDiagnostics } from '../model/diagnostic.js';
+import { remembered } from '../model/memo.js';
 import { findFiles, type FindOptions } from './find.js';
 import { Pacer } from './pacer.js';
 import { type LoadedFile, readSourceFile } from './source-file.js';
@@ -22,9 +23,7 @@ export class Loader {
     const { found, diagnostics } = await findFiles(this.#cwd, paths, options);
     const loaded: LoadedFile[] = [];
     for (const { path, realPath } of found) {
-      const loading = this.#byRealPath.get(realPath) ?? this.#pacer.run(readSourceFile(this.#cwd, path));
-      this.#byRealPath.set(realPath, loading);
-      loaded.push(await loading);
+      loaded.push(await remembered(this.#byRealPath, realPath, () => this.#pacer.run(readSourceFile(this.#cwd, path))));
     }
     return {
       files: loaded.flatMap(({ file }) => file ?? []),

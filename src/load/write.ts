@@ -1,29 +1,8 @@
 import { Document, Pair, Scalar, YAMLMap, YAMLSeq } from 'yaml';
-import { isJsonObject, type Json, type JsonObject, textAt } from '../model/json.js';
+import { KEY_ORDER } from '../model/declared.js';
+import { escapeUnicode, isJsonObject, type Json, type JsonObject, textAt } from '../model/json.js';
 import { booleanFromText } from './json-value.js';
 import { type Shape, shapeBelow, typeInfo } from './type-catalog.js';
-
-const KEY_ORDER = [
-  'name',
-  'uid',
-  'type',
-  'orgId',
-  'access',
-  'url',
-  'user',
-  'database',
-  'basicAuth',
-  'basicAuthUser',
-  'withCredentials',
-  'isDefault',
-  'jsonData',
-  'secureJsonData',
-  'correlations',
-  'ignore',
-  'protect',
-  'checks',
-  'allowInUse',
-];
 
 /** Characters that some reader, or some editor, would not keep as they are. */
 const UNPRINTABLE = /[\p{Cc}\p{Cs}\p{Zl}\p{Zp}\uFEFF\uFFFD-\uFFFF]/u;
@@ -44,7 +23,7 @@ export function formatSourceFile(
   const body = new Document(root)
     .toString({ lineWidth: 0, doubleQuotedAsJSON: true, singleQuote: false })
     // These stand only in double quotes, where an escape is allowed.
-    .replace(UNESCAPED_BY_JSON, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
+    .replace(UNESCAPED_BY_JSON, escapeUnicode);
   const lines = comments.flatMap((comment) => comment.split(/\r\n?|\n/));
   return lines.map((line) => `${`# ${line.split(UNPRINTABLE).join(' ')}`.trimEnd()}\n`).join('') + body;
 }

@@ -36,6 +36,29 @@ export type EntryValues = {
   checks?: Check[];
 };
 
+/** The order in which an item's keys are written and shown. */
+export const KEY_ORDER = [
+  'name',
+  'uid',
+  'type',
+  'orgId',
+  'access',
+  'url',
+  'user',
+  'database',
+  'basicAuth',
+  'basicAuthUser',
+  'withCredentials',
+  'isDefault',
+  'jsonData',
+  'secureJsonData',
+  'correlations',
+  'ignore',
+  'protect',
+  'checks',
+  'allowInUse',
+];
+
 export type Check = { query: JsonObject; minRows?: number } | { proxy: string };
 
 /** An item of `deleteDatasources`. It has a name, a uid or both. */

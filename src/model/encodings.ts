@@ -1,3 +1,4 @@
+import { escapeUnicode } from './json.js';
 import { DISTINCTIVE_LENGTH } from './text-search.js';
 
 /** The forms in which a server may repeat `secret`. */
@@ -6,7 +7,6 @@ export function encodings(secret: string): string[] {
   if (/^[\w.-]+$/.test(secret)) return [secret, hex, ...base64Forms(secret)];
 
   const json = JSON.stringify(secret).slice(1, -1);
-  const escapeUnicode = (char: string) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
   // Go escapes the characters of HTML, and Python all that is not ASCII.
   const plain = new Set([secret, json, json.replace(/[<>&]/g, escapeUnicode), percentDecoded(secret)]);
   return [

@@ -126,3 +126,8 @@ export function describePath(path: Path): string {
 export function compareText(a: string, b: string): number {
   return a < b ? -1 : a > b ? 1 : 0;
 }
+
+/** One UTF-16 code unit as the `\u` escape that JSON and YAML share. */
+export function escapeUnicode(character: string): string {
+  return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+}

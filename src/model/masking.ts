@@ -60,7 +60,7 @@ export function maskEmbeddedSecrets(text: string): string {
   return replaceEmbeddedSecrets(text, () => MASK);
 }
 
-const IDENTITY_FIELDS: readonly unknown[] = ['name', 'uid', 'type'];
+export const IDENTITY_FIELDS: readonly unknown[] = ['name', 'uid', 'type'];
 
 /** A data source as it may be shown. `sensitive` holds the JSON pointers of fields known to hold a secret. */
 export function maskSource(source: JsonObject, sensitive: readonly string[] = []): JsonObject {

@@ -48,3 +48,11 @@ export const SERVER_OWNED_KEYS: readonly string[] = [
   'usePerDatasourceExternalId',
   'sigV4UsePerDatasourceExternalId',
 ];
+
+/** The jsonData keys that are not git's: never read from a file, compared or exported. */
+export const RESERVED_KEYS: readonly string[] = [MARKER_KEY, ...SERVER_OWNED_KEYS];
+
+/** Grafana's own SQL plugins, as against those built on its SQL SDK. */
+export function isCoreSqlType(type: string): boolean {
+  return ['grafana-postgresql-datasource', 'mysql', 'mssql'].includes(canonicalType(type));
+}

@@ -48,3 +48,7 @@ export function groupBySource(correlations: readonly Correlation[]): Map<string,
   for (const correlation of correlations) remembered(groups, correlation.sourceUID, () => []).push(correlation);
   return groups;
 }
+
+export function changesCorrelations({ add, remove }: CorrelationChanges): boolean {
+  return add.length + remove.length > 0;
+}

@@ -10,10 +10,8 @@ import {
   setOwn,
   valueAt,
 } from '../model/json.js';
-import { canonicalType, MARKER_KEY, SERVER_OWNED_KEYS } from '../model/plugin-types.js';
+import { canonicalType, RESERVED_KEYS } from '../model/plugin-types.js';
 import type { PatchOperation } from '../model/report.js';
-
-const UNCOMPARED_KEYS = [MARKER_KEY, ...SERVER_OWNED_KEYS];
 
 /** Settings in a form where all that means the same to Grafana is equal. */
 export function comparable(settings: Settings): JsonObject {
@@ -29,7 +27,7 @@ export function comparable(settings: Settings): JsonObject {
     basicAuthUser,
     withCredentials,
     isDefault,
-    jsonData: omitKeys(settings.jsonData, UNCOMPARED_KEYS),
+    jsonData: omitKeys(settings.jsonData, RESERVED_KEYS),
   });
 }
 

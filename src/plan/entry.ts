@@ -3,7 +3,7 @@ import type { DesiredSource } from '../model/desired.js';
 import { ownershipOf, readMarker } from '../model/marker.js';
 import { canonicalType } from '../model/plugin-types.js';
 import type { Action, Change, Reason, SecretChange } from '../model/report.js';
-import { diffCorrelations } from './correlations.js';
+import { changesCorrelations, diffCorrelations } from './correlations.js';
 import { comparable, isSame } from './diff.js';
 import { describeDifference } from './documents.js';
 import type { Match } from './match.js';
@@ -44,7 +44,7 @@ export function planEntry({ desired, uid }: Match, context: EntryContext): Plann
         secrets: [...desired.secrets.keys()].sort().map((key) => ({ key, reason: 'new' })),
       };
 
-  const action = live && correlations.add.length + correlations.remove.length > 0 ? 'update' : sourceAction;
+  const action = live && changesCorrelations(correlations) ? 'update' : sourceAction;
   const keepsType = live && canonicalType(live.type) === canonicalType(desired.settings.type);
   const change: Change | undefined = action && {
     action,

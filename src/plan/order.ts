@@ -1,4 +1,5 @@
 import { remembered } from '../model/memo.js';
+import { changesCorrelations } from './correlations.js';
 import { findLinks } from './links.js';
 import { lacksNeededUrl } from './server-rules.js';
 import { declaredDefault } from './target.js';
@@ -54,7 +55,7 @@ export function orderSteps({ entries, deletes }: Plan): Step[][] {
     deleteStage(true),
     ...laterWaves.flatMap((wave) => writeStages(wave)),
     entries
-      .filter(({ correlations }) => correlations.add.length + correlations.remove.length > 0)
+      .filter(({ correlations }) => changesCorrelations(correlations))
       .map((entry) => {
         const needs = entry.correlations.add.map(({ targetUID }) => targetUID).filter((target) => created.has(target));
         return { kind: 'correlate', uid: entry.uid, entry, needs };

@@ -2,8 +2,8 @@ import { referenceTo, type Variables } from '../load/convert/variables.js';
 import { type Correlation, type DataSource, settingsOf, storedSecretKeys } from '../model/data-source.js';
 import { type JsonObject, mapLeaves, omitKeys, type Path, toPointer } from '../model/json.js';
 import { readMarker } from '../model/marker.js';
-import { isSecretLookingField, maskSource, replaceEmbeddedSecrets } from '../model/masking.js';
-import { MARKER_KEY, SERVER_OWNED_KEYS } from '../model/plugin-types.js';
+import { IDENTITY_FIELDS, isSecretLookingField, maskSource, replaceEmbeddedSecrets } from '../model/masking.js';
+import { RESERVED_KEYS } from '../model/plugin-types.js';
 import { comparableCorrelation } from '../plan/correlations.js';
 import { isSame } from '../plan/diff.js';
 import { escapeTemplate } from '../secrets/template.js';
@@ -32,7 +32,7 @@ export function toEntry(source: DataSource, correlations: readonly Correlation[]
   const settings = {
     uid: source.uid,
     ...settingsOf(source),
-    jsonData: omitKeys(source.jsonData, [MARKER_KEY, ...SERVER_OWNED_KEYS]),
+    jsonData: omitKeys(source.jsonData, RESERVED_KEYS),
   };
   const written = mapLeaves(settings, (leaf, path) => {
     if (leaf === null || leaf === '') return leaf;
@@ -41,7 +41,7 @@ export function toEntry(source: DataSource, correlations: readonly Correlation[]
     if (marker?.masked.includes(toPointer(path))) return noted(`$__file{secrets/${variableFor(path)}}`);
     if (typeof leaf !== 'string') return leaf;
     const text = escapeTemplate(leaf);
-    return ['name', 'uid', 'type'].includes(String(path[0]))
+    return IDENTITY_FIELDS.includes(path[0])
       ? text
       : replaceEmbeddedSecrets(text, () => noted(referenceTo(variableFor(path, 'secret'))));
   });

@@ -51,7 +51,6 @@ export class Observer {
   }
 
   async observe(desired: DesiredState): Promise<LiveState> {
-    this.stopReadingAhead();
     const listing = await this.listing();
     const { orgId, mayBeCut } = listing;
     const records = new Map<string, DataSource>();

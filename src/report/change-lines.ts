@@ -1,3 +1,4 @@
+import { KEY_ORDER } from '../model/declared.js';
 import { count } from '../model/diagnostic.js';
 import { describePath, fromPointer, isJsonObject, type Json, type Path, valueAt } from '../model/json.js';
 import type { Action, Change, Reason, SecretReason, Usage } from '../model/report.js';
@@ -42,22 +43,6 @@ const SECRET_REASONS: Record<SecretReason, string> = {
   replaced: "replaces Grafana's, which cannot be compared",
   untracked: 'untracked, sent again',
 };
-
-const FIELD_ORDER = [
-  'name',
-  'type',
-  'access',
-  'url',
-  'user',
-  'database',
-  'basicAuth',
-  'basicAuthUser',
-  'withCredentials',
-  'isDefault',
-  'jsonData',
-  'secureJsonData',
-  'correlations',
-];
 
 /** What follows the action in a change's heading. */
 export function changeTitle({ name, uid, type, owner, action }: Change): string {
@@ -105,7 +90,7 @@ export function usageLines({ status, usedBy }: Usage): string[] {
 }
 
 function fieldLines({ action, patch, before }: Change): ChangeLine[] {
-  const rank = (pointer: string) => FIELD_ORDER.indexOf(fromPointer(pointer)[0] ?? '');
+  const rank = (pointer: string) => KEY_ORDER.indexOf(fromPointer(pointer)[0] ?? '');
   return patch
     .filter(({ path }) => fromPointer(path)[0] !== 'secureJsonData')
     .toSorted((a, b) => rank(a.path) - rank(b.path))

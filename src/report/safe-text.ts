@@ -1,16 +1,13 @@
 // Names and values come from files and servers. Whatever they hold, they stay text.
+import { escapeUnicode } from '../model/json.js';
 
 /** Control characters, and the invisible ones that reorder or break a line. */
 const UNPRINTABLE = /[\p{Cc}\p{Zl}\p{Zp}\u061C\u200E\u200F\u202A-\u202E\u2066-\u2069]/gu;
 
-function escapeCharacter(character: string): string {
-  return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
-}
-
 /** One line that a terminal only prints, and that no CI runner takes for a command. */
 export function safeLine(text: string): string {
   return defuseCommands(
-    text.replace(UNPRINTABLE, (character) => (character === '\n' ? '\\n' : escapeCharacter(character))),
+    text.replace(UNPRINTABLE, (character) => (character === '\n' ? '\\n' : escapeUnicode(character))),
   );
 }
 
@@ -18,7 +15,7 @@ export function safeLine(text: string): string {
 export function safeLines(text: string): string {
   const lines = text.replaceAll('\r\n', '\n');
   return defuseCommands(
-    lines.replace(UNPRINTABLE, (character) => ('\n\t'.includes(character) ? character : escapeCharacter(character))),
+    lines.replace(UNPRINTABLE, (character) => ('\n\t'.includes(character) ? character : escapeUnicode(character))),
   );
 }
 

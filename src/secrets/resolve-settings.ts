@@ -2,7 +2,7 @@ import { type EntryValues, parseBoolean } from '../model/declared.js';
 import type { DesiredSource } from '../model/desired.js';
 import { describePath, type Json, type Leaf, mapLeaves, omitKeys, type Path, toPointer } from '../model/json.js';
 import { isSecretLookingField, replaceEmbeddedSecrets } from '../model/masking.js';
-import { MARKER_KEY, SERVER_OWNED_KEYS } from '../model/plugin-types.js';
+import { MARKER_KEY, RESERVED_KEYS } from '../model/plugin-types.js';
 import type { Redactor } from '../model/redactor.js';
 import { MASK } from '../model/secret.js';
 import { isSensitive, isStored, valueOf } from './expander.js';
@@ -14,8 +14,6 @@ type Kind = 'string' | 'number' | 'boolean' | undefined;
 export type ExpectedKind = (type: string, path: Path) => Kind;
 
 type ResolvedSettings = Pick<DesiredSource, 'settings' | 'sensitive' | 'unresolved' | 'references'>;
-
-const RESERVED_KEYS = [MARKER_KEY, ...SERVER_OWNED_KEYS];
 
 /** Expands what Grafana will show again, and notes which of it must be masked. */
 export function resolveSettings(

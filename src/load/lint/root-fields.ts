@@ -1,10 +1,8 @@
 import { maskEmbeddedSecrets } from '../../model/masking.js';
-import { canonicalType, isWellFormedUid, needsUrl } from '../../model/plugin-types.js';
+import { isCoreSqlType, isWellFormedUid, needsUrl } from '../../model/plugin-types.js';
 import { likelySpelling } from '../spelling.js';
 import { knownTypes, shapeBelow } from '../type-catalog.js';
 import { holdsReference, isLeftToUi, type Subject } from './subject.js';
-
-const SQL_TYPES = new Set(['grafana-postgresql-datasource', 'mysql', 'mssql']);
 
 export function lintRootFields(subject: Subject): void {
   const { values, info, warn } = subject;
@@ -22,7 +20,7 @@ export function lintRootFields(subject: Subject): void {
 
 function lintUrl(subject: Subject): void {
   const { values, warn } = subject;
-  const type = canonicalType(values.type);
+  const { type } = values;
   if (values.url) {
     const doubt = holdsReference(values.url) ? undefined : doubtAbout(values.url, type);
     if (doubt) warn('doubtful-url', doubt, ['url']);
@@ -40,7 +38,7 @@ function lintUrl(subject: Subject): void {
 
 function doubtAbout(url: string, type: string): string | undefined {
   if (url !== url.trim()) return 'The url starts or ends with white space, which Grafana keeps. Remove it.';
-  if (SQL_TYPES.has(type)) {
+  if (isCoreSqlType(type)) {
     return url.includes('://') ? 'The url of a SQL data source is host:port. Remove the scheme.' : undefined;
   }
   if (!needsUrl(type)) return undefined;

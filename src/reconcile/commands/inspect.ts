@@ -5,7 +5,7 @@ import type { Inspection, ListedSource, SourceUsage, WorkspaceInfo } from '../..
 import { type JsonObject, omitKeys, textAt } from '../../model/json.js';
 import { readMarker } from '../../model/marker.js';
 import { maskEmbeddedSecrets, maskSource } from '../../model/masking.js';
-import { canonicalType } from '../../model/plugin-types.js';
+import { isCoreSqlType } from '../../model/plugin-types.js';
 import { UsageIndex } from '../../plan/usage.js';
 import { DEFAULT_RANGE, queryFor } from '../checks.js';
 import { withFleet } from '../fleet.js';
@@ -58,14 +58,12 @@ export interface QueryOptions extends RunOptions {
   intervalMs?: number | undefined;
 }
 
-/** Grafana's own SQL plugins name the table format; those built on its SQL SDK number it. */
-const CORE_SQL_TYPES = ['grafana-postgresql-datasource', 'mysql', 'mssql'];
-
 export function query(options: QueryOptions): Promise<Inspection<{ results: QueryResult[] }>> {
   return inspect(options, 'query', async (session, workspace) => {
     const { query: asked, from = DEFAULT_RANGE.from, to = DEFAULT_RANGE.to, maxDataPoints, intervalMs } = options;
     const source = await findSource(session, { uid: options.uid });
-    const format = CORE_SQL_TYPES.includes(canonicalType(source.type)) ? 'table' : 1;
+    // The core plugins name the table format; the others number it.
+    const format = isCoreSqlType(source.type) ? 'table' : 1;
     const model: JsonObject =
       'model' in asked
         ? asked.model
