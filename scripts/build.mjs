@@ -30,7 +30,7 @@ const compact = {
 
 const { output } = await build({
   ...common,
-  input: { index: 'src/index.ts', action: 'src/cli/action/main.ts' },
+  input: { index: 'src/index.ts', action: 'src/action/main.ts' },
   output: { dir: 'dist', chunkFileNames: 'chunks/[name]-[hash].js', comments: false },
 });
 // The command is CommonJS, because only that can start from V8's code cache on Node 20.
@@ -58,7 +58,7 @@ await import('./warm-code-cache.mjs');
 
 writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licencesOf(output));
 execFileSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: 'inherit' });
-for (const folder of ['cli', 'sandbox']) rmSync(`dist/types/${folder}`, { recursive: true });
+for (const folder of ['action', 'cli', 'sandbox']) rmSync(`dist/types/${folder}`, { recursive: true });
 
 /** Bundling takes a package's code away from its licence file, so the licences ship in one of their own. */
 function licencesOf(chunks) {

@@ -6,11 +6,12 @@ const variables = { GRAFSYNC_BUILD_CODE_CACHE: '1', ORDERS_PASSWORD: 'unused', G
 const run = (args, env) =>
   execFileSync(process.execPath, [CLI, ...args], { cwd: 'examples', env: { ...variables, ...env }, stdio: 'pipe' });
 
-run(['validate']);
 // Where nothing may listen, not even on loopback, the cache is only smaller.
 const sandbox = await spawnSandbox().catch(() => undefined);
 if (sandbox) {
   for (const args of [['apply', '--yes'], ['plan']])
     run(args, { GRAFANA_URL: sandbox.url, GRAFANA_TOKEN: sandbox.token });
   sandbox.stop();
+} else {
+  run(['validate']);
 }

@@ -1,13 +1,17 @@
-export { apply } from './reconcile/commands/apply.js';
-export { check } from './reconcile/commands/check.js';
-export { convert } from './reconcile/commands/convert.js';
-export { drift } from './reconcile/commands/drift.js';
-export { type ExportedFile, exportWorkspace } from './reconcile/commands/export.js';
-export { get, list, proxy, query, type QueryOptions, usage, workspaces } from './reconcile/commands/inspect.js';
-export type { SourceSelector } from './reconcile/commands/inspecting.js';
-export { plan } from './reconcile/commands/plan.js';
-export { validate } from './reconcile/commands/validate.js';
-export { writeNewFiles } from './reconcile/new-files.js';
+export { apply } from './commands/apply.js';
+export { check } from './commands/check.js';
+export { convert } from './commands/convert.js';
+export { drift } from './commands/drift.js';
+export { type ExportedFile, exportWorkspace } from './commands/export.js';
+export { get } from './commands/get.js';
+export { list } from './commands/list.js';
+export type { SourceSelector } from './reconcile/observe/find-source.js';
+export { plan } from './commands/plan.js';
+export { proxy } from './commands/proxy.js';
+export { query, type QueryOptions } from './commands/query.js';
+export { usage } from './commands/usage.js';
+export { validate } from './commands/validate.js';
+export { workspaces } from './commands/workspaces.js';
 export type {
   ApplyOptions,
   DriftOptions,
@@ -15,13 +19,12 @@ export type {
   PlanOptions,
   RunOptions,
   SourceOptions,
-} from './reconcile/options.js';
+} from './reconcile/fleet/options.js';
 
 export type { GrafanaClient } from './grafana/client.js';
 export { type ClientOptions, connect } from './grafana/connect.js';
 export { GrafanaError } from './grafana/failures.js';
 export type { Health } from './grafana/health.js';
-export { openHttp } from './grafana/http.js';
 export type { ProxyOptions } from './grafana/proxy.js';
 export type { LegacyQueryResult, LegacySeries, QueryRequest } from './grafana/query.js';
 
@@ -33,12 +36,12 @@ export { renderSourceList, renderUsage, renderWorkspaceList } from './report/ins
 export { renderMarkdown } from './report/markdown.js';
 export { renderMetrics } from './report/metrics.js';
 export type { Paint } from './report/paint.js';
-export { fenced, renderJson, safeLine, safeLines } from './report/safe-text.js';
+export { renderJson } from './report/safe-text.js';
 export { renderText } from './report/text.js';
 
 export type { Correlation, DataSource, DataSourceInput, DataSourceSummary } from './model/data-source.js';
 export type { Diagnostic } from './model/diagnostic.js';
-export { GrafsyncError, toDiagnostic } from './model/errors.js';
+export { GrafsyncError } from './model/errors.js';
 export type { RunEvent } from './model/events.js';
 export type { DataField, DataFrame, QueryResult } from './model/frames.js';
 export type { Inspection, ListedSource, SourceUsage, WorkspaceInfo } from './model/inspection.js';
@@ -54,3 +57,5 @@ export type {
   WorkspaceReport,
 } from './model/report.js';
 export { Secret } from './model/secret.js';
+
+export * from './deprecated.js';

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { RunOptions } from '../index.js';
+import type { RunOptions } from '../reconcile/fleet/options.js';
 
 export type Format = 'text' | 'json' | 'markdown' | 'prometheus';
 

@@ -1,15 +1,11 @@
-import {
-  type Diagnostic,
-  exitCodeOf,
-  fenced,
-  type Inspection,
-  renderJson,
-  renderMarkdown,
-  renderMetrics,
-  renderText,
-  type Report,
-  safeLine,
-} from '../index.js';
+import type { Diagnostic } from '../model/diagnostic.js';
+import type { Inspection } from '../model/inspection.js';
+import type { Report } from '../model/report.js';
+import { exitCodeOf } from '../report/exit-code.js';
+import { renderMarkdown } from '../report/markdown.js';
+import { renderMetrics } from '../report/metrics.js';
+import { fenced, renderJson, safeLine } from '../report/safe-text.js';
+import { renderText } from '../report/text.js';
 import type { Flags } from './flags.js';
 import { Progress } from './progress.js';
 import { interruptSignal, paintFor, printDiagnostics } from './terminal.js';

@@ -12,19 +12,7 @@ interface Module {
 type ModuleBody = (exports: unknown, require: (id: string) => unknown, module: Module, filename: string) => void;
 
 const isBuildingCache = process.env.GRAFSYNC_BUILD_CODE_CACHE === '1';
-/** `validate` is over in a moment, so it has a cache without the code that only other commands run. */
-const workload = process.argv[2] === 'validate' ? 'validate' : 'all';
-const MAIN = './main.cjs';
 const modules = new Map<string, Module>();
-
-/** The main file imports these, but many runs use none of them, and loading them shows in a short run. */
-const SELDOM_USED = ['node:crypto', 'node:child_process', 'node:fs/promises', 'node:timers/promises'];
-
-function loadForMain(id: string): unknown {
-  return SELDOM_USED.includes(id)
-    ? new Proxy({}, { get: (_, name): unknown => Reflect.get(load(id) as object, name) })
-    : load(id);
-}
 
 function load(id: string): unknown {
   if (!id.startsWith('./')) return require(id);
@@ -32,7 +20,7 @@ function load(id: string): unknown {
   if (known) return known.exports;
 
   const filename = join(__dirname, 'cli', id);
-  const cacheFile = `${filename}.${workload}-${process.version}-${process.platform}-${process.arch}.cache`;
+  const cacheFile = `${filename}.${process.version}-${process.platform}-${process.arch}.cache`;
   // The build writes only ASCII, which needs no decoding.
   const source = `(function (exports, require, module, __filename) {${readFileSync(filename, 'latin1')}\n})`;
   const script = new Script(source, {
@@ -44,7 +32,7 @@ function load(id: string): unknown {
 
   const module = { exports: {} };
   modules.set(id, module);
-  (script.runInThisContext() as ModuleBody)(module.exports, id === MAIN ? loadForMain : load, module, filename);
+  (script.runInThisContext() as ModuleBody)(module.exports, load, module, filename);
   // undici parses HTTP in WebAssembly, and optimising that costs a run far more than it saves. The flag is set
   // only now because it voids every code cache, Node's own included, for what is loaded after it.
   if (id.startsWith('./pool-') && !isBuildingCache)
@@ -52,4 +40,4 @@ function load(id: string): unknown {
   return module.exports;
 }
 
-load(MAIN);
+load('./main.cjs');

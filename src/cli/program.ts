@@ -1,6 +1,6 @@
 import { Command } from 'commander';
 import packageJson from '../../package.json' with { type: 'json' };
-import { safeLines } from '../index.js';
+import { safeLines } from '../report/safe-text.js';
 import { addAdoptionCommands } from './commands/adopt.js';
 import { addInitCommand } from './commands/init.js';
 import { addInspectionCommands } from './commands/inspect.js';

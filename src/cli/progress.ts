@@ -1,4 +1,5 @@
-import { type RunEvent, safeLine } from '../index.js';
+import type { RunEvent } from '../model/events.js';
+import { safeLine } from '../report/safe-text.js';
 
 const PHASES = {
   read: 'Reading the workspace',

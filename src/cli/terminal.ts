@@ -1,5 +1,8 @@
 import { styleText } from 'node:util';
-import { type Diagnostic, type Paint, renderDiagnostics, toDiagnostic } from '../index.js';
+import type { Diagnostic } from '../model/diagnostic.js';
+import { toDiagnostic } from '../model/errors.js';
+import { renderDiagnostics } from '../report/diagnostics.js';
+import type { Paint } from '../report/paint.js';
 
 /** Colour only on a terminal, whatever CI says. */
 export function paintFor(stream: NodeJS.WriteStream): Paint | undefined {

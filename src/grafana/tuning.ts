@@ -1,4 +1,4 @@
-import { GrafsyncError } from '../model/errors.js';
+import { badOption } from '../model/errors.js';
 
 export interface Tuning {
   /** The most requests in flight per workspace. 16 unless given. */
@@ -13,10 +13,10 @@ const MAX_TIMEOUT_SECONDS = 86_400;
 
 export function withDefaults({ concurrency = 16, timeout = 30, retryDelayMs = 100 }: Tuning) {
   if (!Number.isInteger(concurrency) || concurrency < 1) {
-    throw new GrafsyncError('bad-option', '--concurrency must be a whole number of 1 or more.');
+    throw badOption('--concurrency must be a whole number of 1 or more.');
   }
   if (!(timeout > 0 && timeout <= MAX_TIMEOUT_SECONDS)) {
-    throw new GrafsyncError('bad-option', `--timeout must be above 0 and at most ${MAX_TIMEOUT_SECONDS} seconds.`);
+    throw badOption(`--timeout must be above 0 and at most ${MAX_TIMEOUT_SECONDS} seconds.`);
   }
   return { concurrency, timeoutMs: timeout * 1000, retryDelayMs };
 }

@@ -17,7 +17,7 @@ export interface FoundFile {
   realPath: string;
 }
 
-export const CONFIG_NAMES = ['grafsync.yaml', 'grafsync.yml'];
+export const CONFIG_NAMES = ['grafsync.yaml', 'grafsync.yml'] as const;
 
 /** The files that `paths` name, sorted. Whatever may hide a file is an error, because prune acts on absence. */
 export async function findFiles(
@@ -107,7 +107,11 @@ class Finder {
   }
 
   #isSource(path: string, realPath: string): boolean {
-    return /\.(ya?ml|json)$/i.test(path) && !CONFIG_NAMES.includes(basename(path)) && !this.#excluded.has(realPath);
+    return (
+      /\.(ya?ml|json)$/i.test(path) &&
+      !CONFIG_NAMES.some((name) => name === basename(path)) &&
+      !this.#excluded.has(realPath)
+    );
   }
 
   #keep(path: string, realPath: string): void {

@@ -13,6 +13,10 @@ export class GrafsyncError extends Error {
   }
 }
 
+export function badOption(message: string): GrafsyncError {
+  return new GrafsyncError('bad-option', message);
+}
+
 /** The `code` of a Node or library error, such as `ENOENT`. */
 export function systemCode(cause: unknown): string | undefined {
   return cause instanceof Error && 'code' in cause && typeof cause.code === 'string' ? cause.code : undefined;

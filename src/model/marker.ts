@@ -88,6 +88,13 @@ export function isPreflightSource(source: Marked): boolean {
   return readAnyMarker(source)?.kind === 'preflight';
 }
 
+export const OWNER_RULE =
+  '--owner takes 1 to 64 letters, digits, ".", "_", "-" and "/", starting with a letter or digit.';
+
+export function isOwnerName(text: string): boolean {
+  return /^[A-Za-z\d][\w./-]{0,63}$/.test(text);
+}
+
 export type Ownership = 'unmarked' | 'ownerless' | 'ours' | 'foreign';
 
 export function ownershipOf(source: Marked, owner: string | undefined): Ownership {

@@ -107,15 +107,27 @@ export interface Report {
   validated?: { files: number; dataSources: number };
 }
 
+export function buildReport(
+  command: Report['command'],
+  workspaces: WorkspaceReport[],
+  diagnostics: Diagnostic[],
+): Report {
+  return { formatVersion: 1, command, workspaces, diagnostics };
+}
+
 export function emptySummary(): Summary {
   return { create: 0, update: 0, delete: 0, adopt: 0, refresh: 0, orphan: 0, unmanaged: 0, unchanged: 0, protected: 0 };
 }
 
 /** What `--detailed-exitcode` counts. A refresh is written, but changes nothing that can be seen. */
-export function isChange(action: Action): boolean {
+function isChange(action: Action): boolean {
   return action === 'create' || action === 'update' || action === 'delete' || action === 'adopt';
 }
 
 export function isDrift(action: Action): boolean {
   return action === 'create' || action === 'update' || action === 'delete' || action === 'orphan';
+}
+
+export function hasChanges(workspaces: readonly WorkspaceReport[]): boolean {
+  return workspaces.some(({ changes }) => changes.some(({ action }) => isChange(action)));
 }

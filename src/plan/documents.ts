@@ -1,11 +1,11 @@
 import { type Correlation, type DataSource, storedSecretKeys } from '../model/data-source.js';
 import type { DesiredSource } from '../model/desired.js';
-import { type JsonObject, forEachLeaf, toPointer, valueAt } from '../model/json.js';
+import { forEachLeaf, type JsonObject, toPointer, valueAt } from '../model/json.js';
 import { readMarker } from '../model/marker.js';
 import { isAmongInAnyOrder, maskSource } from '../model/masking.js';
 import type { Change, SecretChange } from '../model/report.js';
 import { MASK } from '../model/secret.js';
-import { alignCorrelations } from './correlations.js';
+import { alignCorrelations } from './attachments/correlations.js';
 import { comparable, maskedPatch, withoutEmpty } from './diff.js';
 import { targetSettings } from './target.js';
 import type { CorrelationChanges } from './types.js';

@@ -3,7 +3,7 @@ import type { DesiredSource } from '../model/desired.js';
 import { ownershipOf, readMarker } from '../model/marker.js';
 import { canonicalType } from '../model/plugin-types.js';
 import type { Action, Change, Reason, SecretChange } from '../model/report.js';
-import { changesCorrelations, diffCorrelations } from './correlations.js';
+import { changesCorrelations, diffCorrelations } from './attachments/correlations.js';
 import { comparable, isSame } from './diff.js';
 import { describeDifference } from './documents.js';
 import type { Match } from './match.js';

@@ -1,9 +1,9 @@
 import { remembered } from '../model/memo.js';
-import { changesCorrelations } from './correlations.js';
-import { findLinks } from './links.js';
+import { changesCorrelations } from './attachments/correlations.js';
 import { lacksNeededUrl } from './server-rules.js';
 import { declaredDefault } from './target.js';
 import type { Plan, PlannedDelete, PlannedEntry } from './types.js';
+import { findLinks } from './usage/links.js';
 
 export type Step = { uid: string } & (
   | { kind: 'write' | 'park' | 'correlate'; entry: PlannedEntry }

@@ -2,15 +2,15 @@ import type { DataSourceSummary } from '../model/data-source.js';
 import type { DesiredState } from '../model/desired.js';
 import { readMarker } from '../model/marker.js';
 import type { Action, Change } from '../model/report.js';
-import { groupBySource } from './correlations.js';
+import { groupBySource } from './attachments/correlations.js';
 import { describeLive } from './documents.js';
-import { checkEntry } from './entry-checks.js';
+import { entryProblems } from './entry-problems.js';
 import { planEntry } from './entry.js';
 import { type Match, matchSources } from './match.js';
 import { declaredDefault } from './target.js';
 import type { LiveState, Plan, PlannedDelete, PlanRules } from './types.js';
 import { classifyUndeclared } from './undeclared.js';
-import { checkWorkspace } from './workspace-checks.js';
+import { workspaceProblems } from './workspace-problems.js';
 
 /** What it takes to make `state` what git declares. The delete guards come afterwards, with the usage scan. */
 export function planWorkspace(desired: DesiredState, state: LiveState, rules: PlanRules): Plan {
@@ -46,9 +46,9 @@ export function planWorkspace(desired: DesiredState, state: LiveState, rules: Pl
       fate === 'orphan' || fate === 'unmanaged' ? [listed(fate, source)] : [],
     ),
     protectedCount: undeclared.filter(({ fate }) => fate === 'protected').length,
-    diagnostics: [...diagnostics, ...entries.flatMap((entry) => checkEntry(entry, state, rules))],
+    diagnostics: [...diagnostics, ...entries.flatMap((entry) => entryProblems(entry, state, rules))],
   };
-  return { ...plan, diagnostics: [...plan.diagnostics, ...checkWorkspace(plan, state, rules)] };
+  return { ...plan, diagnostics: [...plan.diagnostics, ...workspaceProblems(plan, state, rules)] };
 }
 
 /** Nothing in Grafana's database stops two sources from having the flag; writing the declared one clears the rest. */

@@ -22,7 +22,7 @@ export function classifyUndeclared(
 ): { undeclared: Undeclared[]; diagnostics: Diagnostic[] } {
   const matched = new Set(matches.map(({ live }) => live?.uid));
   const unmatched = sources.filter(({ uid }) => !matched.has(uid));
-  const { items, diagnostics } = resolveDeletions(deletions, unmatched, orgId);
+  const { items, diagnostics } = matchDeletions(deletions, unmatched, orgId);
 
   const undeclared = unmatched.flatMap((source): Undeclared[] => {
     const item = items.get(source.uid);
@@ -59,11 +59,7 @@ export function classifyUndeclared(
   return { undeclared, diagnostics };
 }
 
-function resolveDeletions(
-  deletions: readonly DesiredDeletion[],
-  unmatched: readonly DataSourceSummary[],
-  orgId: number,
-) {
+function matchDeletions(deletions: readonly DesiredDeletion[], unmatched: readonly DataSourceSummary[], orgId: number) {
   const byUid = new Map<string | undefined, DataSourceSummary>(unmatched.map((source) => [source.uid, source]));
   const byName = new Map<string | undefined, DataSourceSummary>(unmatched.map((source) => [source.name, source]));
   const items = new Map<string, DesiredDeletion>();

@@ -1,5 +1,5 @@
 import { count, hasErrors } from '../model/diagnostic.js';
-import { type CheckResult, isChange, type Report, type Summary, type WorkspaceReport } from '../model/report.js';
+import { type CheckResult, hasChanges, type Report, type Summary, type WorkspaceReport } from '../model/report.js';
 
 const FAILURES = {
   plan: 'No plan could be made.',
@@ -46,9 +46,8 @@ export function describeTotals(report: Report): string {
   } else if (command !== 'check') {
     const more = listed({ adopt: 'to adopt', refresh: 'to refresh' });
     const writes = [`${amount('create')} to create`, `${amount('update')} to update`, `${amount('delete')} to delete`];
-    const hasChanges = planned.some(({ changes }) => changes.some(({ action }) => isChange(action)));
     sentences.push(
-      hasChanges
+      hasChanges(planned)
         ? `Plan: ${[...writes, ...more, ...rest].join(', ')}.`
         : `No changes: ${[...more, ...rest].join(', ') || 'nothing is declared'}.`,
     );

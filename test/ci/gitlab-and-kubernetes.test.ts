@@ -5,7 +5,7 @@ import { text } from 'node:stream/consumers';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { parse, parseAllDocuments } from 'yaml';
 import { Repo, setUp, source } from '../support/cli.js';
-import { commitAll, type Env, OFFLINE_NPM, packTarball, readProjectFile, startProgram } from './shell.js';
+import { commitAll, type Env, OFFLINE_NPM, packTarball, readProjectFile, startProgram } from '../support/job-shell.js';
 
 async function setUpPackage() {
   const all = await setUp({}, { ...OFFLINE_NPM, GRAFSYNC_PACKAGE: `file://${packTarball()}` });

@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { beforeEach, describe, expect, test } from 'vitest';
 import { ROOT, sandboxForTest, setUp, source } from '../support/cli.js';
-import { readProjectFile } from './shell.js';
+import { readProjectFile } from '../support/job-shell.js';
 
 const RULES = 'examples/ci/prometheus-alerts.yaml';
 

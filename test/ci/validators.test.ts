@@ -5,7 +5,7 @@ import { createLinter } from 'actionlint';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { ROOT } from '../support/cli.js';
-import { readProjectFile } from './shell.js';
+import { readProjectFile } from '../support/job-shell.js';
 
 const WORKFLOWS = ['.github/workflows', 'examples/ci/github/workflows'].flatMap((folder) =>
   readdirSync(join(ROOT, folder)).map((name) => `${folder}/${name}`),

@@ -4,8 +4,8 @@ import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { Repo, ROOT, sandboxForTest, source } from '../support/cli.js';
 import { FakeGitHub, REPOSITORY } from '../support/fake-github.js';
-import { type Contexts, evaluate, expand, expandAll, Job, openPullRequest } from './runner.js';
-import { commitAll, git, readProjectFile } from './shell.js';
+import { type Contexts, evaluate, expand, expandAll, Job, openPullRequest } from '../support/github-runner.js';
+import { commitAll, git, readProjectFile } from '../support/job-shell.js';
 
 /** A repository made by `init --ci github` in `directory`, with the variables that it says to set. */
 async function setUpTeam(directory = '.') {

@@ -1,5 +1,9 @@
 import type { Command } from 'commander';
-import { convert, type ExportedFile, type ExportOptions, exportWorkspace, safeLine } from '../../index.js';
+import { convert } from '../../commands/convert.js';
+import { type ExportedFile, exportWorkspace } from '../../commands/export.js';
+import { count } from '../../model/diagnostic.js';
+import type { ExportOptions } from '../../reconcile/fleet/options.js';
+import { safeLine } from '../../report/safe-text.js';
 import { addConnectionFlags, addOutputFlags, examples, type Flags } from '../flags.js';
 import { Invocation } from '../invocation.js';
 
@@ -36,7 +40,5 @@ function describeExport(files: readonly ExportedFile[]): string {
   const lines = files.map(
     ({ file, references }) => `Wrote ${file}${references.length > 0 ? `, which needs ${references.join(', ')}` : ''}`,
   );
-  return [...lines, `Exported ${files.length} data source${files.length === 1 ? '' : 's'}.`]
-    .map((line) => `${safeLine(line)}\n`)
-    .join('');
+  return [...lines, `Exported ${count(files.length, 'data source')}.`].map((line) => `${safeLine(line)}\n`).join('');
 }

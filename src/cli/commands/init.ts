@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { safeLines } from '../../index.js';
+import { safeLines } from '../../report/safe-text.js';
 import { examples } from '../flags.js';
 import type { InitFlags } from '../init/scaffold.js';
 

@@ -1,23 +1,17 @@
 import { type Command, Option } from 'commander';
-import {
-  check,
-  get,
-  GrafsyncError,
-  type JsonObject,
-  list,
-  proxy,
-  type ProxyOptions,
-  query,
-  type QueryOptions,
-  renderFrames,
-  renderJson,
-  renderSourceList,
-  renderUsage,
-  renderWorkspaceList,
-  safeLines,
-  usage,
-  workspaces,
-} from '../../index.js';
+import { check } from '../../commands/check.js';
+import { get } from '../../commands/get.js';
+import { list } from '../../commands/list.js';
+import { proxy } from '../../commands/proxy.js';
+import { query, type QueryOptions } from '../../commands/query.js';
+import { usage } from '../../commands/usage.js';
+import { workspaces } from '../../commands/workspaces.js';
+import type { ProxyOptions } from '../../grafana/proxy.js';
+import { badOption } from '../../model/errors.js';
+import { isJsonObject, type JsonObject, parseJson } from '../../model/json.js';
+import { renderFrames } from '../../report/frames.js';
+import { renderSourceList, renderUsage, renderWorkspaceList } from '../../report/inspections.js';
+import { renderJson, safeLines } from '../../report/safe-text.js';
 import {
   addConnectionFlags,
   addOutputFlags,
@@ -130,15 +124,12 @@ function exactlyOne<Choices extends (object | false)[]>(
   ...choices: Choices
 ): Exclude<Choices[number], false> {
   const [only, another] = choices.filter((choice): choice is Exclude<Choices[number], false> => choice !== false);
-  if (!only || another) throw new GrafsyncError('bad-option', `Give exactly one of ${names}.`);
+  if (!only || another) throw badOption(`Give exactly one of ${names}.`);
   return only;
 }
 
 function parseModel(text: string): JsonObject {
-  try {
-    if (text.trimStart().startsWith('{')) return JSON.parse(text) as JsonObject;
-  } catch {
-    // The parser's message would quote the text.
-  }
-  throw new GrafsyncError('bad-option', `--model takes a JSON object, such as '{"expr": "up"}'.`);
+  const model = parseJson(text);
+  if (isJsonObject(model)) return model;
+  throw badOption(`--model takes a JSON object, such as '{"expr": "up"}'.`);
 }

@@ -1,14 +1,10 @@
 import { type Command, Option } from 'commander';
-import {
-  apply,
-  type ApplyOptions,
-  type Diagnostic,
-  drift,
-  type DriftOptions,
-  plan,
-  type PlanOptions,
-  validate,
-} from '../../index.js';
+import { apply } from '../../commands/apply.js';
+import { drift } from '../../commands/drift.js';
+import { plan } from '../../commands/plan.js';
+import { validate } from '../../commands/validate.js';
+import type { Diagnostic } from '../../model/diagnostic.js';
+import type { ApplyOptions, DriftOptions, PlanOptions } from '../../reconcile/fleet/options.js';
 import {
   addConnectionFlags,
   addOutputFlags,

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { GrafsyncError } from '../../index.js';
+import { badOption } from '../../model/errors.js';
 import { wholeNumber } from '../flags.js';
 
 interface SandboxFlags {
@@ -25,11 +25,11 @@ async function runSandbox({ port, grafanaVersion: asked, amg, latency }: Sandbox
   const grafanaVersion = GRAFANA_VERSIONS.find(
     (version) => `${asked}.`.startsWith(`${version}.`) || version.startsWith(`${asked}.`),
   );
-  if (!grafanaVersion) throw new GrafsyncError('bad-option', `--grafana-version takes ${GRAFANA_VERSIONS.join(', ')}.`);
+  if (!grafanaVersion) throw badOption(`--grafana-version takes ${GRAFANA_VERSIONS.join(', ')}.`);
 
   const sandbox = await startSandbox({ port, grafanaVersion, amg, latencyMs: latency, recordRequests: false }).catch(
     () => {
-      throw new GrafsyncError('bad-option', `Cannot listen on port ${port}. Choose another, or 0 for a free one.`);
+      throw badOption(`Cannot listen on port ${port}. Choose another, or 0 for a free one.`);
     },
   );
   for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => void sandbox.close());

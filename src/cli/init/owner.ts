@@ -1,16 +1,14 @@
 import { basename } from 'node:path';
-import { GrafsyncError } from '../../index.js';
-
-const OWNER = /^[A-Za-z\d][\w./-]{0,63}$/;
+import { badOption } from '../../model/errors.js';
+import { isOwnerName, OWNER_RULE } from '../../model/marker.js';
 
 export function chooseOwner(given: string | undefined, folder: string): string {
   const owner = given ?? slugOf(basename(folder));
-  if (OWNER.test(owner)) return owner;
-  throw new GrafsyncError(
-    'bad-option',
+  if (isOwnerName(owner)) return owner;
+  throw badOption(
     given === undefined
       ? "This folder's name does not make an owner. Give one with --owner, such as your team's name."
-      : '--owner takes 1 to 64 letters, digits, ".", "_", "-" and "/", starting with a letter or digit.',
+      : OWNER_RULE,
   );
 }
 

@@ -1,12 +1,12 @@
 import { existsSync } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { dirname, join, relative, sep } from 'node:path';
-import { GrafsyncError, writeNewFiles } from '../../index.js';
+import { CONFIG_NAMES } from '../../load/find.js';
+import { writeNewFiles } from '../../load/new-files.js';
+import { badOption, GrafsyncError } from '../../model/errors.js';
 import { chooseOwner } from './owner.js';
 import { packagedFiles } from './packaged-files.js';
 import { configText, EXAMPLE_FILE, EXAMPLE_TEXT, SCHEMA_FOLDER } from './templates.js';
-
-const CONFIG_NAME = 'grafsync.yaml';
 
 export interface InitFlags {
   owner?: string;
@@ -23,24 +23,21 @@ export interface Scaffold {
 }
 
 export async function scaffold(cwd: string, flags: InitFlags): Promise<Scaffold> {
-  const config = [CONFIG_NAME, 'grafsync.yml'].find((name) => existsSync(join(cwd, name)));
+  const config = CONFIG_NAMES.find((name) => existsSync(join(cwd, name)));
   if (config && !flags.ci && !flags.force) {
     const advice = 'Add workflows with --ci github, or start over with --force.';
     throw new GrafsyncError('file-exists', `Nothing was written: ${config} is there already. ${advice}`);
   }
   const keepsConfig = config !== undefined && flags.ci !== undefined;
   if (keepsConfig && flags.owner !== undefined) {
-    throw new GrafsyncError(
-      'bad-option',
-      `With --ci, ${config} stays as it is. Set the owner there, and drop --owner.`,
-    );
+    throw badOption(`With --ci, ${config} stays as it is. Set the owner there, and drop --owner.`);
   }
 
   const owner = keepsConfig ? undefined : chooseOwner(flags.owner, cwd);
   // GitHub reads workflows only at the root.
   const root = flags.ci && (findRepositoryRoot(cwd) ?? cwd);
   const files = new Map([
-    ...(owner ? await starterFiles(cwd, config ?? CONFIG_NAME, owner) : []),
+    ...(owner ? await starterFiles(cwd, config ?? CONFIG_NAMES[0], owner) : []),
     ...(root ? await packagedFiles('examples/ci/github', relative(cwd, join(root, '.github'))) : []),
   ]);
   await writeNewFiles(cwd, files, flags.force ?? false);

@@ -1,0 +1,41 @@
+import type { SourceFile } from '../model/declared.js';
+import type { Report } from '../model/report.js';
+import { matchSources } from '../plan/match.js';
+import { checkSources } from '../reconcile/apply/verify.js';
+import { Declarations } from '../reconcile/fleet/declarations.js';
+import type { SourceOptions } from '../reconcile/fleet/options.js';
+import { reportOnFleet } from '../reconcile/fleet/results.js';
+import { listSources, withUnlisted } from '../reconcile/observe/listing.js';
+import { reportWorkspace } from '../reconcile/observe/planning.js';
+
+/** Runs Grafana's health check and each entry's own checks against what is live. */
+export function check(options: SourceOptions): Promise<Report> {
+  return reportOnFleet('check', options, async (fleet) => {
+    const declarations = new Declarations(fleet, options.paths);
+    const checks = await fleet.each(async (workspace) => {
+      const desired = await declarations.desiredState(workspace, 'skip-secrets', { narrow: identitiesAndChecks });
+      const session = workspace.failed ? undefined : await workspace.connect();
+      if (!session) return undefined;
+
+      workspace.emit({ type: 'phase', phase: 'verify' });
+      const sources = await withUnlisted(await listSources(session), desired, session);
+      const { results, diagnostics } = await checkSources(session, matchSources(desired.sources, sources));
+      workspace.report(diagnostics);
+      workspace.enforceStrict();
+      return results;
+    });
+    return fleet.workspaces.map((workspace, index) => ({
+      ...reportWorkspace(workspace, undefined),
+      checks: checks[index],
+    }));
+  });
+}
+
+/** Only these fields are expanded, so no secret and no other variable need be at hand. */
+function identitiesAndChecks(file: SourceFile): SourceFile {
+  const entries = file.entries.map((entry) => {
+    const { name, type, uid, checks } = entry.values;
+    return { ...entry, values: { name, type, ...(uid && { uid }), ...(checks && { checks }) } };
+  });
+  return { ...file, entries, deletions: [] };
+}

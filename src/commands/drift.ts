@@ -1,0 +1,47 @@
+import type { Diagnostic } from '../model/diagnostic.js';
+import type { Report } from '../model/report.js';
+import { checkSources } from '../reconcile/apply/verify.js';
+import type { DriftOptions } from '../reconcile/fleet/options.js';
+import { reportOnFleet } from '../reconcile/fleet/results.js';
+import { planFleet, reportWorkspace } from '../reconcile/observe/planning.js';
+
+/** How Grafana differs from git. It only reads. */
+export function drift(options: DriftOptions): Promise<Report> {
+  return reportOnFleet('drift', options, async (fleet) => {
+    const plans = await planFleet(fleet, { ...options, unguarded: true });
+    const checks = await fleet.each(async (workspace) => {
+      const planned = plans.get(workspace);
+      if (!planned) return undefined;
+      const { diagnostics, entries } = planned.plan;
+      workspace.report(diagnostics.filter((found) => !isBlock(found)));
+      workspace.enforceStrict();
+      // What would block an apply is, to this command, one more difference.
+      workspace.report(diagnostics.filter(isBlock).map((block) => ({ ...block, severity: 'warning' })));
+      if (!options.verify) return undefined;
+
+      workspace.emit({ type: 'phase', phase: 'verify' });
+      const checked = await checkSources(
+        planned.session,
+        entries.filter(({ live }) => live),
+      );
+      workspace.report(checked.diagnostics);
+      return checked.results;
+    });
+
+    return fleet.workspaces.map((workspace, index) => {
+      const report = reportWorkspace(workspace, plans.get(workspace)?.plan);
+      const hasStrays = options.failOnUnmanaged === true && report.summary.unmanaged > 0;
+      return {
+        ...report,
+        status: workspace.failed ? 'error' : report.status,
+        drift: report.drift || hasStrays,
+        checks: checks[index],
+      };
+    });
+  });
+}
+
+/** A server that lacks an API cannot be compared at all, which is an error and not drift. */
+function isBlock({ severity, code }: Diagnostic): boolean {
+  return severity === 'error' && code !== 'correlations-unsupported';
+}

@@ -1,0 +1,129 @@
+import { join } from 'node:path';
+import { Variables } from '../load/convert/variables.js';
+import { writeNewFiles } from '../load/new-files.js';
+import { formatSourceFile } from '../load/write.js';
+import type { DataSource } from '../model/data-source.js';
+import { notice, warning } from '../model/diagnostic.js';
+import type { Inspection } from '../model/inspection.js';
+import { compareText } from '../model/json.js';
+import { describeOwner, ownershipOf } from '../model/marker.js';
+import { groupBySource } from '../plan/attachments/correlations.js';
+import { aboutSource } from '../plan/findings.js';
+import type { ExportOptions } from '../reconcile/fleet/options.js';
+import { askEach } from '../reconcile/fleet/results.js';
+import type { Session } from '../reconcile/fleet/session.js';
+import type { Workspace } from '../reconcile/fleet/workspace.js';
+import { toEntry } from '../reconcile/observe/exported-entry.js';
+import { listAll } from '../reconcile/observe/listing.js';
+import { ownerOf } from '../reconcile/observe/rules.js';
+
+export interface ExportedFile {
+  uid: string;
+  name: string;
+  file: string;
+  /** What stands in for its secrets. */
+  references: string[];
+}
+
+/** Writes one file per live data source, other owners' aside. */
+export function exportWorkspace(options: ExportOptions): Promise<Inspection<{ files: ExportedFile[] }>> {
+  return askEach(options, 'export', async (session, workspace, { config, cwd }) => {
+    const sources = await readExportable(session, workspace, ownerOf(options, config));
+    const correlations = groupBySource((await session.client.correlations.list()) ?? []);
+    const defaults = sources.filter(({ isDefault }) => isDefault);
+    if (defaults.length > 1) {
+      workspace.report(
+        warning(
+          'duplicate-default',
+          `Grafana has ${defaults.length} defaults. Only "${defaults[0]?.name}" is exported as one.`,
+        ),
+      );
+    }
+
+    const variables = new Variables();
+    const stems = new Set<string>();
+    const contents = new Map<string, string>();
+    const files = sources.map((source): ExportedFile => {
+      const own = correlations.get(source.uid) ?? [];
+      const { entry, references, skippedCorrelations } = toEntry(
+        { ...source, isDefault: source === defaults[0] },
+        own,
+        variables,
+      );
+      if (skippedCorrelations) {
+        workspace.report(
+          aboutSource(
+            source,
+            'warning',
+            'not-exported',
+            'has a correlation that holds a secret, so its correlations stay unmanaged.',
+          ),
+        );
+      }
+      const file = join(options.dir, `${uniqueStem(source, stems)}.yaml`);
+      contents.set(file, formatSourceFile({ datasources: [entry] }));
+      return { uid: source.uid, name: source.name, file, references };
+    });
+    await writeNewFiles(cwd, contents, options.force ?? false);
+    if (files.some(({ references }) => references.length > 0)) {
+      const message =
+        'Grafana never returns a secret, so references stand in for them. Set each one, or point it at a store, before the first apply; until then use --skip-secrets.';
+      workspace.report(notice('secret-replaced', message));
+    }
+    return { files };
+  });
+}
+
+async function readExportable(
+  session: Session,
+  workspace: Workspace,
+  owner: string | undefined,
+): Promise<DataSource[]> {
+  const wanted = (await listAll(session, workspace)).sources.filter((source) => {
+    if (ownershipOf(source, owner) === 'foreign') {
+      workspace.report(
+        aboutSource(
+          source,
+          'notice',
+          'not-exported',
+          `is skipped: it belongs to ${describeOwner(source)}. If that is you, pass --owner.`,
+        ),
+      );
+    } else if (source.name === '' || source.type === '' || source.uid === '') {
+      workspace.report(
+        aboutSource(
+          source,
+          'warning',
+          'not-exported',
+          'is skipped: it lacks a name, type or uid. Give it one in Grafana.',
+        ),
+      );
+    } else {
+      return true;
+    }
+    return false;
+  });
+  const records = await Promise.all(wanted.map((source) => session.routes.read(source)));
+  return records.filter((record) => record !== undefined).sort((a, b) => compareText(a.uid, b.uid));
+}
+
+/** Names that Windows reserves, and that of our own settings file, which the loader passes over. */
+const RESERVED_STEM = /^(con|prn|aux|nul|com\d|lpt\d|grafsync)$/;
+const MAX_STEM_LENGTH = 60;
+
+/** Lower-case letters, digits and hyphens only, so that no two differ by case alone and none is a path. */
+function uniqueStem({ name, uid }: DataSource, taken: Set<string>): string {
+  const slug = (text: string) =>
+    text
+      .normalize('NFKD')
+      .replace(/\p{M}/gu, '')
+      .toLowerCase()
+      .replace(/[^a-z\d]+/g, '-')
+      .slice(0, MAX_STEM_LENGTH)
+      .replace(/^-|-$/g, '');
+  const base = slug(name) || slug(uid) || 'datasource';
+  let stem = base;
+  for (let number = 2; taken.has(stem) || RESERVED_STEM.test(stem); number++) stem = `${base}-${number}`;
+  taken.add(stem);
+  return stem;
+}

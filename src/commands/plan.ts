@@ -1,0 +1,42 @@
+import { toDiagnostic } from '../model/errors.js';
+import { buildReport, type Report } from '../model/report.js';
+import type { Fleet } from '../reconcile/fleet/fleet.js';
+import type { PlanOptions } from '../reconcile/fleet/options.js';
+import { reportOnFleet, scrubWorkspaces } from '../reconcile/fleet/results.js';
+import type { Workspace } from '../reconcile/fleet/workspace.js';
+import { planFleet, type Planned, reportWorkspace } from '../reconcile/observe/planning.js';
+import { makeRoomForPlan, savePlan } from '../reconcile/review/saved-plan.js';
+
+/** What apply would do. It writes nothing to Grafana. */
+export async function plan(options: PlanOptions): Promise<Report> {
+  try {
+    if (options.out !== undefined) await makeRoomForPlan(options.out, options.cwd);
+  } catch (cause) {
+    return buildReport('plan', [], [toDiagnostic(cause)]);
+  }
+  return reportOnFleet('plan', options, async (fleet) => {
+    const plans = await planAndJudge(fleet, options);
+    const applicable = [...plans.values()].filter(({ workspace }) => !workspace.failed);
+    if (options.out !== undefined && applicable.length > 0) {
+      await savePlan(options.out, options, applicable, planReport(fleet, plans)).catch((cause: unknown) => {
+        fleet.diagnostics.push(toDiagnostic(cause));
+      });
+    }
+    return fleet.workspaces.map((workspace) => reportWorkspace(workspace, plans.get(workspace)?.plan));
+  });
+}
+
+/** Afterwards a workspace has failed if its plan is blocked. */
+export async function planAndJudge(fleet: Fleet, options: PlanOptions): Promise<Map<Workspace, Planned>> {
+  const plans = await planFleet(fleet, options);
+  for (const planned of plans.values()) {
+    planned.workspace.report(planned.plan.diagnostics);
+    planned.workspace.enforceStrict();
+  }
+  return plans;
+}
+
+export function planReport(fleet: Fleet, plans: ReadonlyMap<Workspace, Planned>): Report {
+  const workspaces = fleet.workspaces.map((workspace) => reportWorkspace(workspace, plans.get(workspace)?.plan));
+  return buildReport('plan', scrubWorkspaces(fleet, workspaces), fleet.findings());
+}

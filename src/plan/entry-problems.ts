@@ -1,0 +1,147 @@
+import { type DataSource, storedSecretKeys } from '../model/data-source.js';
+import type { Diagnostic, Severity } from '../model/diagnostic.js';
+import { type Path, valueAt } from '../model/json.js';
+import { describeOwner, ownershipOf } from '../model/marker.js';
+import { canonicalType, isWellFormedUid } from '../model/plugin-types.js';
+import { aboutEntry, otherOrg } from './findings.js';
+import { doubtfulAuthKey, isAtLeast, MAX_NAME_BYTES, MAX_URL_BYTES, whyUnwritable } from './server-rules.js';
+import { isIgnored, targetSettings, UNCLEARABLE_FIELDS } from './target.js';
+import type { LiveState, PlannedEntry, PlanRules, ServerFacts } from './types.js';
+
+type Report = (severity: Severity, code: string, message: string, ...path: Path) => void;
+
+/** Grafana's own migration moves a `prometheus` source with this jsonData key to that plugin. */
+const PROMETHEUS_MIGRATIONS = new Map([
+  ['grafana-amazonprometheus-datasource', 'sigV4Auth'],
+  ['grafana-azureprometheus-datasource', 'azureCredentials'],
+]);
+
+/** What can be said of one entry by itself. An error blocks the plan. */
+export function entryProblems(entry: PlannedEntry, state: LiveState, rules: PlanRules): Diagnostic[] {
+  const found: Diagnostic[] = [];
+  const report: Report = (...finding) => found.push(aboutEntry(entry, ...finding));
+
+  const wrongOrg = otherOrg(entry.desired.orgId, state.orgId);
+  if (wrongOrg) report('error', 'other-org', wrongOrg, 'orgId');
+  if (entry.desired.correlations && state.correlations === 'unsupported') {
+    report(
+      'error',
+      'correlations-unsupported',
+      'declares correlations, but this Grafana has no correlations API. Remove the key.',
+      'correlations',
+    );
+  }
+  if (entry.correlations.remove.some(({ provisioned }) => provisioned)) {
+    report(
+      'error',
+      'read-only',
+      'has a provisioned correlation that git does not declare. Declare it, or remove it from the provisioning file on the server.',
+      'correlations',
+    );
+  }
+  if (entry.live) reportAgainstLive(entry, entry.live, state.server, rules, report);
+  reportAgainstServer(entry, state.server, report);
+  return found;
+}
+
+function reportAgainstLive(
+  entry: PlannedEntry,
+  live: DataSource,
+  server: ServerFacts,
+  rules: PlanRules,
+  report: Report,
+): void {
+  const { desired, change } = entry;
+  if (ownershipOf(live, rules.owner) === 'foreign' && !rules.takeOver) {
+    const wayOut = rules.owner === undefined ? 'Give that --owner if it is you' : 'Remove it from your files';
+    report('error', 'other-owner', `belongs to ${describeOwner(live)}. ${wayOut}, or claim it with --take-over.`);
+  }
+  const unwritable = whyUnwritable(desired, live, server);
+  if (unwritable && change) {
+    report('error', unwritable.code, `differs from git, but ${unwritable.why}. ${unwritable.wayOut}`);
+  } else if (unwritable) {
+    report('notice', unwritable.code, `matches git. It gets no marker and no secrets, because ${unwritable.why}.`);
+  }
+  const migratedBy = PROMETHEUS_MIGRATIONS.get(live.type);
+  if (migratedBy && desired.settings.type === 'prometheus' && valueAt(desired.settings.jsonData, migratedBy)) {
+    report(
+      'error',
+      'prometheus-migration',
+      `was migrated by Grafana, and undoing that would break its queries. Write "type: ${live.type}".`,
+      'type',
+    );
+  }
+  for (const field of UNCLEARABLE_FIELDS) {
+    if (desired.settings[field] !== '' || live[field] === '' || isIgnored(desired, field)) continue;
+    report(
+      'notice',
+      'cannot-clear',
+      `keeps its ${field}, which Grafana's API cannot clear. Declare it, or list it under ignore.`,
+    );
+  }
+  if (!change) return;
+
+  const keepsSecrets = storedSecretKeys(live).some((key) => !entry.clears.includes(key));
+  if (keepsSecrets && hostOf(live.url) !== hostOf(targetSettings(desired, live).url)) {
+    report(
+      'warning',
+      'secrets-follow-url',
+      'moves to another host, and Grafana will send its stored secrets there. Check that the host is yours.',
+      'url',
+    );
+  }
+  if (change.action !== 'update' && change.secrets.some(({ reason }) => reason === 'saved-outside-git')) {
+    report(
+      'warning',
+      'saved-outside-git',
+      'was saved outside git, as its ignore list allows. Its secrets may have changed too, so apply sends them again.',
+    );
+  }
+}
+
+function reportAgainstServer(entry: PlannedEntry, server: ServerFacts, report: Report): void {
+  const { desired, live, uid, type } = entry;
+  const authKey = server.isAmg ? doubtfulAuthKey(desired) : undefined;
+  if (authKey) {
+    report(
+      'warning',
+      'amg-auth-type',
+      `has an ${authKey} that Amazon Managed Grafana may refuse at query time. Use ec2_iam_role, the workspace's own role, or keys.`,
+      'jsonData',
+      authKey,
+    );
+  }
+  if (!entry.writesSource) return;
+
+  if (server.plugins && type !== live?.type && !server.plugins.has(type) && !server.plugins.has(canonicalType(type))) {
+    report(
+      'warning',
+      'plugin-not-installed',
+      `needs the plugin "${type}", which is not installed. Install it, or check the type's spelling.`,
+      'type',
+    );
+  }
+  const grafana = `Grafana ${server.version?.join('.')}`;
+  if (!live && !isWellFormedUid(uid) && isAtLeast(server, 12)) {
+    report(
+      'error',
+      'uid-rejected',
+      `has a uid that ${grafana} rejects. Use 1 to 40 letters, digits, "-" and "_".`,
+      'uid',
+    );
+  }
+  for (const [field, limit] of [
+    ['name', MAX_NAME_BYTES],
+    ['url', MAX_URL_BYTES],
+  ] as const) {
+    if (Buffer.byteLength(desired.settings[field]) <= limit || !isAtLeast(server, 10, 1)) continue;
+    report('error', 'too-long', `has a ${field} that ${grafana} rejects. Shorten it to ${limit} bytes.`, field);
+  }
+}
+
+/** SQL sources give `host:port`, and SQL Server `host\instance;options`, without a scheme. */
+function hostOf(url: string): string {
+  const absolute = url.includes('://') ? url : `http://${url}`;
+  // Parsers disagree about a backslash, so such a URL counts as one host only with itself.
+  return URL.canParse(absolute) && !url.includes('\\') ? new URL(absolute).hostname.toLowerCase() : url;
+}

@@ -1,0 +1,149 @@
+import { count, type Diagnostic, notice, warning } from '../model/diagnostic.js';
+import { toPointer } from '../model/json.js';
+import { describeOwner, ownershipOf } from '../model/marker.js';
+import { canonicalType } from '../model/plugin-types.js';
+import { aboutEntry } from './findings.js';
+import { AMG_MAX_DATA_SOURCES } from './server-rules.js';
+import { declaredDefault } from './target.js';
+import type { LiveState, Plan, PlanRules } from './types.js';
+import { findLinks } from './usage/links.js';
+
+const MAX_RENAME_CANDIDATES = 3;
+
+/** What can be said only of all entries together. An error blocks the plan. */
+export function workspaceProblems(plan: Plan, state: LiveState, rules: PlanRules): Diagnostic[] {
+  return [
+    ...takenIdentities(plan, state),
+    ...takenDefault(plan, state, rules),
+    ...danglingLinks(plan, state),
+    ...likelyRenames(plan),
+    ...sizeWarnings(plan, state),
+    ...untrackedSecrets(plan),
+  ];
+}
+
+function takenIdentities({ entries, deletes }: Plan, { sources }: LiveState): Diagnostic[] {
+  // A matched source gives up its name unless its own entry declares it, and no two entries share a name.
+  const leaving = new Set([...entries, ...deletes].map(({ live }) => live?.uid));
+  const keptNames = new Map(sources.filter(({ uid }) => !leaving.has(uid)).map((source) => [source.name, source]));
+  const takenUids = new Set(entries.map(({ desired, live }) => desired.uid ?? live?.uid));
+
+  return entries.flatMap((entry) => {
+    const holder = keptNames.get(entry.desired.settings.name);
+    if (holder) {
+      const wayOut = `To manage that one, write "uid: ${holder.uid}"; otherwise rename one of them, or list that uid under deleteDatasources.`;
+      return [
+        aboutEntry(
+          entry,
+          'error',
+          'name-taken',
+          `is already the name of the data source with uid ${holder.uid}. ${wayOut}`,
+          'name',
+        ),
+      ];
+    }
+    if (entry.live || entry.desired.uid !== undefined || !takenUids.has(entry.uid)) return [];
+    return [
+      aboutEntry(
+        entry,
+        'error',
+        'uid-taken',
+        `has no uid, and the one derived from its name (${entry.uid}) is another entry's. Give it a uid.`,
+      ),
+    ];
+  });
+}
+
+function takenDefault({ entries }: Plan, { sources, mayBeCut }: LiveState, rules: PlanRules): Diagnostic[] {
+  const taker = entries.find((entry) => declaredDefault(entry) === true && entry.writesSource);
+  if (!taker || rules.takeOver) return [];
+  const holders = sources.filter(({ isDefault }) => isDefault);
+  const foreign = holders.find((holder) => holder.uid !== taker.uid && ownershipOf(holder, rules.owner) === 'foreign');
+  if (!foreign && (!mayBeCut || holders.length > 0)) return [];
+  const holder = foreign
+    ? `"${foreign.name}", which belongs to ${describeOwner(foreign)}`
+    : "a source beyond the end of Grafana's list";
+  return [
+    aboutEntry(
+      taker,
+      'error',
+      'other-owner',
+      `would take the default from ${holder}. Remove isDefault, or pass --take-over.`,
+      'isDefault',
+    ),
+  ];
+}
+
+function danglingLinks({ entries, deletes }: Plan, { sources, mayBeCut }: LiveState): Diagnostic[] {
+  if (mayBeCut) return [];
+  const existing = new Set([...sources, ...entries].map(({ uid }) => uid));
+  const deleted = new Set(deletes.map(({ live }) => live.uid));
+
+  return entries.flatMap((entry) => {
+    const { settings, sensitive, correlations = [] } = entry.desired;
+    const links = findLinks(settings.jsonData)
+      .filter(({ by, target, path }) => by === 'uid' && !existing.has(target) && !sensitive.includes(toPointer(path)))
+      .map(({ target, path }) =>
+        aboutEntry(
+          entry,
+          'warning',
+          'dangling-link',
+          `links to the uid "${target}", which is neither in git nor in Grafana. Correct the uid, or declare that data source.`,
+          ...path,
+        ),
+      );
+    // Grafana refuses to create a correlation without its target, and drops it when the target is deleted.
+    const targets = correlations.flatMap((correlation, index) => {
+      const { targetUID } = correlation;
+      const isMissing = targetUID !== '' && !existing.has(targetUID) && entry.correlations.add.includes(correlation);
+      if (!isMissing && !deleted.has(targetUID)) return [];
+      const problem = `has a correlation to the uid "${targetUID}", which will not exist. Declare that data source, or remove the correlation.`;
+      return [aboutEntry(entry, 'error', 'missing-target', problem, 'correlations', index, 'targetUID')];
+    });
+    return [...links, ...targets];
+  });
+}
+
+function likelyRenames({ entries, deletes, bystanders }: Plan): Diagnostic[] {
+  const leaving = [...deletes.map(({ change }) => change), ...bystanders.filter(({ action }) => action === 'orphan')];
+  const candidates = new Map<string, string[]>();
+  for (const { type, name, uid } of leaving) {
+    const known = candidates.get(canonicalType(type)) ?? [];
+    candidates.set(canonicalType(type), [...known, `"${name}" (uid: ${uid})`].slice(0, MAX_RENAME_CANDIDATES));
+  }
+  return entries.flatMap((entry) => {
+    const olds = entry.live ? undefined : candidates.get(canonicalType(entry.type));
+    if (!olds) return [];
+    return [
+      aboutEntry(
+        entry,
+        'warning',
+        'likely-rename',
+        `is new, while ${olds.join(' or ')} of the same type has left git. Renamed? Then add that uid, so that dashboards keep working.`,
+      ),
+    ];
+  });
+}
+
+function sizeWarnings({ entries }: Plan, { sources, server, mayBeCut }: LiveState): Diagnostic[] {
+  const creates = entries.filter(({ live }) => !live).length;
+  const found: Diagnostic[] = [];
+  // Deletes run last, so they make no room.
+  if (server.isAmg && creates > 0 && sources.length + creates > AMG_MAX_DATA_SOURCES) {
+    const message = `This plan takes the workspace to ${sources.length + creates} data sources, past Amazon Managed Grafana's fixed quota of 2,000. Delete some first, or use another workspace.`;
+    found.push(warning('amg-quota', message));
+  }
+  if (mayBeCut) {
+    const message =
+      'Grafana cuts its list at 5,000 data sources. The declared ones were looked up singly, but orphans and unmanaged sources may be missing here. Raise datasource_limit in grafana.ini.';
+    found.push(warning('list-cut', message));
+  }
+  return found;
+}
+
+function untrackedSecrets({ entries }: Plan): Diagnostic[] {
+  const resent = entries.filter(({ change }) => change?.secrets.some(({ reason }) => reason === 'untracked')).length;
+  if (resent === 0) return [];
+  const message = `Every apply sends the secrets of ${count(resent, 'data source')} again, because their rotation cannot be seen. To stop that, set GRAFSYNC_FINGERPRINT_KEY, or keep them in Secrets Manager, SSM or Vault KV v2.`;
+  return [notice('untracked-secrets', message)];
+}

@@ -1,0 +1,119 @@
+import pLimit from 'p-limit';
+import type { DataSource } from '../../model/data-source.js';
+import { count, error } from '../../model/diagnostic.js';
+import type { Outcome } from '../../model/report.js';
+import { derivedUid } from '../../plan/match.js';
+import { orderSteps, type Step } from '../../plan/order.js';
+import { buildWrite, declaredDefault } from '../../plan/target.js';
+import type { PlannedEntry } from '../../plan/types.js';
+import type { Planned } from '../observe/planning.js';
+import { Ledger } from './ledger.js';
+import { Writer } from './writer.js';
+
+export interface Execution {
+  outcomes: ReadonlyMap<string, Outcome>;
+  /** By uid, each source as our last write left it. */
+  written: ReadonlyMap<string, DataSource>;
+}
+
+/** Carries out a plan, stage by stage. One failure stops only the steps that depend on it. */
+export class Executor {
+  readonly #planned: Planned;
+  readonly #stages: Step[][];
+  readonly #ledger: Ledger;
+  readonly #writer: Writer;
+  readonly #written = new Map<string, DataSource>();
+  #liveCount: number;
+
+  constructor(planned: Planned) {
+    this.#planned = planned;
+    this.#stages = orderSteps(planned.plan);
+    this.#ledger = new Ledger(planned.workspace, this.#stages.flat());
+    this.#writer = new Writer(planned.session, planned.readAt);
+    this.#liveCount = planned.state.sources.length;
+  }
+
+  async run(): Promise<Execution> {
+    const { workspace, session } = this.#planned;
+    const limit = pLimit(session.channel.options.concurrency);
+    for (const stage of this.#stages) {
+      // Grafana makes the first source of an empty workspace the default; parallel creates would all be first.
+      let alone = 0;
+      for (const step of stage) {
+        if (this.#liveCount > 0) break;
+        await this.#attempt(step);
+        alone++;
+      }
+      await limit.map(stage.slice(alone), (step) => this.#attempt(step));
+    }
+
+    const { outcomes } = this.#ledger;
+    const left = [...outcomes.values()].filter((outcome) => outcome === 'not-attempted').length;
+    if (left > 0 && (session.signal?.aborted || this.#ledger.wasHalted)) {
+      const [code, why] = session.signal?.aborted
+        ? ['interrupted', 'The run was interrupted']
+        : ['halted', 'The workspace is out of reach'];
+      workspace.report(error(code, `${why}, with ${count(left, 'change')} not attempted. Run apply again to finish.`));
+    }
+    return { outcomes, written: this.#written };
+  }
+
+  async #attempt(step: Step): Promise<void> {
+    const ledger = this.#ledger;
+    const blocker = [step.uid, ...step.needs].find((uid) => ledger.hasFallenShort(uid));
+    if (this.#planned.session.signal?.aborted) return ledger.skipped(step);
+    if (blocker !== undefined) return ledger.skipped(step, blocker);
+    try {
+      await this.#perform(step);
+      ledger.succeeded(step);
+    } catch (cause) {
+      ledger.failed(step, cause);
+    }
+  }
+
+  async #perform(step: Step): Promise<void> {
+    if (step.kind === 'delete') {
+      await this.#writer.delete(step.deletion.live);
+      this.#liveCount--;
+    } else if (step.kind === 'correlate') {
+      await this.#correlate(step.entry);
+    } else if (step.kind === 'park') {
+      // The uid stays, so a run that is killed here is matched and finished by the next.
+      const name = `grafsync-swap-${derivedUid(step.uid)}`;
+      await this.#write(step.entry, name);
+      this.#ledger.notePartly(step.uid, `It is named "${name}" for now.`);
+    } else {
+      await this.#write(step.entry);
+      this.#ledger.notePartly(step.uid, 'Its settings are written, but not all of its correlations.');
+    }
+  }
+
+  async #write(entry: PlannedEntry, name = entry.desired.settings.name): Promise<void> {
+    const { owner } = this.#planned.rules;
+    let live = this.#written.get(entry.uid) ?? entry.live;
+    if (!live) {
+      live = await this.#writer.create(buildWrite(entry, undefined, owner));
+      this.#liveCount++;
+      this.#written.set(entry.uid, live);
+      if (!live.isDefault || entry.desired.isDefault !== false) return;
+      this.#ledger.notePartly(entry.uid, 'It was created, and Grafana made it the default.');
+    }
+    const write = { ...buildWrite(entry, live, owner), name };
+    const flag = declaredDefault(entry);
+    this.#written.set(
+      entry.uid,
+      await this.#writer.update(live, { ...write, isDefault: flag ?? live.isDefault }, flag === undefined),
+    );
+  }
+
+  /** New ones first, so that a failure leaves an old correlation rather than none. */
+  async #correlate({ uid, desired, correlations: { add, remove } }: PlannedEntry): Promise<void> {
+    const wanted = (desired.correlations ?? []).filter((correlation) => !add.includes(correlation));
+    for (const correlation of add) {
+      wanted.push(correlation);
+      await this.#writer.addCorrelation(uid, correlation, wanted);
+      this.#ledger.notePartly(uid, 'Some of its correlations are written.');
+    }
+    for (const correlation of remove) await this.#writer.removeCorrelation(correlation);
+  }
+}

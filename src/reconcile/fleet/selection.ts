@@ -1,0 +1,53 @@
+import type { Config, Declared, WorkspaceValues } from '../../model/declared.js';
+import { badOption, GrafsyncError } from '../../model/errors.js';
+import type { RunOptions } from './options.js';
+
+export interface WorkspaceSpec {
+  name: string;
+  /** Its part of grafsync.yaml. Undefined for the one workspace of a run without any. */
+  declared: Declared<WorkspaceValues> | undefined;
+  /** Whether grafsync.yaml has no other. */
+  isOnly: boolean;
+}
+
+export function selectWorkspaces(config: Config | undefined, options: RunOptions): WorkspaceSpec[] {
+  const configured = Object.entries(config?.values.workspaces ?? {});
+  const all: WorkspaceSpec[] =
+    config && configured.length > 0
+      ? configured.map(([name, values]) => ({
+          name,
+          declared: { values, locate: (path = []) => config.locate(['workspaces', name, ...path]) },
+          isOnly: configured.length === 1,
+        }))
+      : [{ name: 'default', declared: undefined, isOnly: true }];
+
+  const patterns = (options.workspaces ?? []).map((glob) => ({ glob, pattern: globToRegExp(glob) }));
+  const idle = patterns.find(({ pattern }) => !all.some(({ name }) => pattern.test(name)));
+  if (idle) {
+    const known =
+      configured.length > 0 ? `Choose from: ${all.map(({ name }) => name).join(', ')}.` : 'No grafsync.yaml lists any.';
+    throw new GrafsyncError('unknown-workspace', `No workspace matches "${idle.glob}". ${known}`);
+  }
+  const chosen = all.filter(({ name }) => patterns.length === 0 || patterns.some(({ pattern }) => pattern.test(name)));
+  if (chosen.length > 1 && (options.url ?? options.amgWorkspace) !== undefined) {
+    throw badOption(
+      `${options.url === undefined ? '--amg-workspace' : '--url'} is for one workspace, but grafsync.yaml has several. Choose with --workspace.`,
+    );
+  }
+  return chosen;
+}
+
+function globToRegExp(glob: string): RegExp {
+  const source = glob
+    .replace(/\*+/g, '*')
+    .replace(/\{([\w.,-]*)\}|\[([\w-]+)\]|[^\w-]/g, (token: string, choices?: string, range?: string) => {
+      if (choices !== undefined) return `(?:${choices.replaceAll('.', '\\.').replaceAll(',', '|')})`;
+      if (range !== undefined) return token;
+      return token === '*' ? '.*' : token === '?' ? '.' : `\\${token}`;
+    });
+  try {
+    return new RegExp(`^${source}$`);
+  } catch {
+    throw badOption(`--workspace "${glob}" is not a valid glob.`);
+  }
+}

@@ -1,0 +1,109 @@
+import { normalizeBaseUrl } from '../../grafana/base-url.js';
+import type { Config, WorkspaceValues } from '../../model/declared.js';
+import { count, type Diagnostic, error, hasErrors } from '../../model/diagnostic.js';
+import { toDiagnostic } from '../../model/errors.js';
+import type { RunEvent } from '../../model/events.js';
+import type { ExpansionMode, Scope } from '../../secrets/expander.js';
+import { expandWorkspace, regionOf } from '../../secrets/workspace-settings.js';
+import { defaultRegion, findAddress } from './address.js';
+import type { RunOptions } from './options.js';
+import type { WorkspaceSpec } from './selection.js';
+import { openSession, type Session, type SessionOptions } from './session.js';
+
+type OwnEvent<Event = RunEvent> = Event extends RunEvent ? Omit<Event, 'workspace'> : never;
+
+/** What a workspace shares with the others of its run. */
+interface Shared extends Pick<SessionOptions, 'network' | 'redactor' | 'signal'> {
+  options: RunOptions;
+  config: Config | undefined;
+  references: Pick<Scope, 'env' | 'credentialVariables' | 'lookups'>;
+}
+
+/** One workspace's part in a run. Its failures are its own: they end in its diagnostics and stop no other. */
+export class Workspace {
+  readonly name: string;
+  readonly spec: WorkspaceSpec;
+  diagnostics: Diagnostic[] = [];
+  url: string | undefined;
+  readonly #shared: Shared;
+  #session: Promise<Session | undefined> | undefined;
+  #cleanUp: (() => Promise<Diagnostic[]>) | undefined;
+
+  constructor(spec: WorkspaceSpec, shared: Shared) {
+    this.name = spec.name;
+    this.spec = spec;
+    this.#shared = shared;
+  }
+
+  get failed(): boolean {
+    return hasErrors(this.diagnostics);
+  }
+
+  report(diagnostics: Diagnostic | readonly Diagnostic[]): void {
+    this.diagnostics = this.diagnostics.concat(diagnostics);
+  }
+
+  /** Under --strict, a workspace with warnings has failed. */
+  enforceStrict(): void {
+    const warnings = this.diagnostics.filter(({ severity }) => severity === 'warning').length;
+    if (!this.#shared.options.strict || warnings === 0 || this.failed) return;
+    this.report(error('strict', `--strict fails on ${count(warnings, 'warning')}. Mend them, or drop --strict.`));
+  }
+
+  /** Undefined after a failure, which is then among the diagnostics. */
+  async attempt<Result>(step: () => Promise<Result>): Promise<Result | undefined> {
+    try {
+      return await step();
+    } catch (cause) {
+      this.report(toDiagnostic(cause));
+      return undefined;
+    }
+  }
+
+  emit(event: OwnEvent): void {
+    const shown = event.type === 'phase' ? event : this.#shared.redactor.scrubFields(event, ['uid', 'name', 'path']);
+    this.#shared.options.onEvent?.({ ...shown, workspace: this.name });
+  }
+
+  scope(mode: ExpansionMode, secretVariables: ReadonlySet<string> = new Set()): Scope {
+    const values = this.spec.declared?.values ?? {};
+    const { references, options } = this.#shared;
+    const scope = { ...references, mode, secretVariables, vars: values.vars ?? {}, region: defaultRegion(options.env) };
+    return { ...scope, region: options.amgRegion ?? regionOf(values, scope) ?? scope.region };
+  }
+
+  /** Its part of grafsync.yaml with the references expanded, or undefined if that fails. A bad url throws. */
+  async settings(mode: ExpansionMode): Promise<WorkspaceValues | undefined> {
+    const { config, redactor } = this.#shared;
+    if (!this.spec.declared || !config) return {};
+    const { values, diagnostics } = await expandWorkspace(this.spec.declared, config.path, this.scope(mode), redactor);
+    this.report(diagnostics);
+    if (hasErrors(diagnostics)) return undefined;
+    // Offline, a reference may still stand in it.
+    if (values.url !== undefined && !values.url.includes('$'))
+      normalizeBaseUrl(values.url, this.spec.declared.locate(['url']));
+    return values;
+  }
+
+  connect(): Promise<Session | undefined> {
+    return (this.#session ??= this.attempt(async () => {
+      const { options, config, network, redactor, signal } = this.#shared;
+      const values = await this.settings('full');
+      if (!values) return undefined;
+      const session = await openSession(this.spec, findAddress(this.spec, values, options, config), {
+        network,
+        redactor,
+        signal,
+        onRequest: options.verbose ? (request) => this.emit({ type: 'request', ...request }) : undefined,
+        onClose: (cleanUp) => (this.#cleanUp = cleanUp),
+      });
+      this.url = session.url;
+      return session;
+    }));
+  }
+
+  async close(): Promise<void> {
+    await this.#session;
+    this.report((await this.#cleanUp?.()) ?? []);
+  }
+}

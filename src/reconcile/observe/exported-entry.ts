@@ -1,0 +1,71 @@
+import { referenceTo, type Variables } from '../../load/convert/variables.js';
+import { type Correlation, type DataSource, settingsOf, storedSecretKeys } from '../../model/data-source.js';
+import { type JsonObject, mapLeaves, omitKeys, type Path, toPointer } from '../../model/json.js';
+import { readMarker } from '../../model/marker.js';
+import { IDENTITY_FIELDS, isSecretLookingField, maskSource, replaceEmbeddedSecrets } from '../../model/masking.js';
+import { RESERVED_KEYS } from '../../model/plugin-types.js';
+import { comparableCorrelation } from '../../plan/attachments/correlations.js';
+import { isSame } from '../../plan/diff.js';
+import { escapeTemplate } from '../../secrets/template.js';
+
+export interface ExportedEntry {
+  entry: JsonObject;
+  /** The references that stand in for secrets, which the user must now fill. */
+  references: string[];
+  /** A correlation cannot hold a masked value, so those that have one are left unmanaged. */
+  skippedCorrelations: boolean;
+}
+
+/** A live data source as an entry that plans no change and holds no secret. */
+export function toEntry(source: DataSource, correlations: readonly Correlation[], variables: Variables): ExportedEntry {
+  const marker = readMarker(source);
+  const references: string[] = [];
+  const variableFor = (path: Path, ...more: string[]) => {
+    const field = path.findLast((key) => typeof key === 'string') ?? '';
+    return variables.nameFor([source.uid, references.length], [source.name, field, ...more]);
+  };
+  const noted = (reference: string) => {
+    references.push(reference);
+    return reference;
+  };
+
+  const settings = {
+    uid: source.uid,
+    ...settingsOf(source),
+    jsonData: omitKeys(source.jsonData, RESERVED_KEYS),
+  };
+  const written = mapLeaves(settings, (leaf, path) => {
+    if (leaf === null || leaf === '') return leaf;
+    if (typeof leaf !== 'boolean' && isSecretLookingField(settings, path)) return noted(referenceTo(variableFor(path)));
+    // Only a file reference keeps an ordinary field masked from here on.
+    if (marker?.masked.includes(toPointer(path))) return noted(`$__file{secrets/${variableFor(path)}}`);
+    if (typeof leaf !== 'string') return leaf;
+    const text = escapeTemplate(leaf);
+    return IDENTITY_FIELDS.includes(path[0])
+      ? text
+      : replaceEmbeddedSecrets(text, () => noted(referenceTo(variableFor(path, 'secret'))));
+  });
+
+  const links = { correlations: correlations.map(comparableCorrelation) };
+  const skippedCorrelations = !isSame(links, maskSource(links, marker?.masked));
+  const hasKnownAccess = source.access === 'proxy' || source.access === 'direct';
+  const entry = {
+    ...written,
+    access: source.access === 'direct' ? 'direct' : '',
+    secureJsonData: Object.fromEntries(
+      storedSecretKeys(source).map((key) => [key, noted(referenceTo(variableFor([key])))]),
+    ),
+    ...(skippedCorrelations
+      ? {}
+      : mapLeaves(links, (leaf) => (typeof leaf === 'string' ? escapeTemplate(leaf) : leaf))),
+    // A file cannot say any other access, so it is left as it is.
+    ignore: hasKnownAccess ? [] : ['access'],
+    protect: marker?.protect ?? false,
+  };
+  const isWorthWriting = (value: unknown) => value && (typeof value !== 'object' || Object.keys(value).length > 0);
+  return {
+    entry: Object.fromEntries(Object.entries(entry).filter(([, value]) => isWorthWriting(value))),
+    references,
+    skippedCorrelations,
+  };
+}

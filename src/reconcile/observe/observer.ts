@@ -1,0 +1,122 @@
+import { hasCode } from '../../grafana/failures.js';
+import type { DataSource, DataSourceSummary } from '../../model/data-source.js';
+import type { DesiredState } from '../../model/desired.js';
+import { GrafsyncError } from '../../model/errors.js';
+import { readMarker } from '../../model/marker.js';
+import { remembered } from '../../model/memo.js';
+import { type Match, matchSources } from '../../plan/match.js';
+import { factsNeeded } from '../../plan/server-rules.js';
+import type { LiveState, PlanRules, ServerFacts } from '../../plan/types.js';
+import { classifyUndeclared } from '../../plan/undeclared.js';
+import type { Session } from '../fleet/session.js';
+import { type Listing, listSources, withUnlisted } from './listing.js';
+
+/** Reads what a plan needs of a workspace, and nothing twice. */
+export class Observer {
+  readonly #session: Session;
+  readonly #rules: PlanRules;
+  readonly #records = new Map<string, Promise<DataSource | undefined>>();
+  #listing: Promise<Listing> | undefined;
+  #isReadingAhead = false;
+
+  constructor(session: Session, rules: PlanRules) {
+    this.#session = session;
+    this.#rules = rules;
+  }
+
+  listing(): Promise<Listing> {
+    return (this.#listing ??= listSources(this.#session));
+  }
+
+  /** While the files are being parsed, fetches the sources that we wrote: they are likely to be declared. */
+  async readAhead(): Promise<void> {
+    this.#isReadingAhead = true;
+    try {
+      const queue = (await this.listing()).sources.values();
+      const work = async () => {
+        for (const source of queue) {
+          if (!this.#isReadingAhead) return;
+          const marker = readMarker(source);
+          if (marker && marker.owner === this.#rules.owner) await this.#record(source);
+        }
+      };
+      await Promise.all(Array.from({ length: this.#session.channel.options.concurrency }, work));
+    } catch {
+      // `observe` meets the same failure, if it needs that read.
+    }
+  }
+
+  stopReadingAhead(): void {
+    this.#isReadingAhead = false;
+  }
+
+  async observe(desired: DesiredState): Promise<LiveState> {
+    const listing = await this.listing();
+    const { orgId, mayBeCut } = listing;
+    const records = new Map<string, DataSource>();
+    let sources = await withUnlisted(listing, desired, this.#session);
+
+    // A record can differ from its row in the list, or be gone, and that can change what matches.
+    for (;;) {
+      const matches = matchSources(desired.sources, sources);
+      const { undeclared } = classifyUndeclared(matches, desired.deletions, { sources, orgId }, this.#rules);
+      const needed = [
+        ...matches.flatMap(({ live }) => live ?? []),
+        ...undeclared.filter(({ fate }) => fate === 'delete').map(({ source }) => source),
+      ];
+      const unread = new Set(needed.filter(({ uid }) => !records.has(uid)));
+      if (unread.size === 0) {
+        const [server, correlations] = await Promise.all([
+          this.#facts(matches, sources.length),
+          this.#correlations(desired),
+        ]);
+        return { orgId, sources, records, mayBeCut, correlations, server };
+      }
+      const read = await Promise.all([...unread].map((source) => this.#record(source)));
+      for (const record of read) if (record) records.set(record.uid, record);
+      sources = sources.flatMap((source) => (unread.has(source) ? (records.get(source.uid) ?? []) : source));
+    }
+  }
+
+  #record(source: DataSourceSummary): Promise<DataSource | undefined> {
+    return remembered(this.#records, source.uid, async () => {
+      const record = await this.#session.routes.read(source);
+      if (!record || record.uid === source.uid) return record;
+      throw new GrafsyncError(
+        'unexpected-reply',
+        `Asked for the uid ${source.uid}, Grafana gave another data source. Check any cache in front of it.`,
+      );
+    });
+  }
+
+  async #correlations({ sources }: DesiredState): Promise<LiveState['correlations']> {
+    if (!sources.some(({ correlations }) => correlations)) return [];
+    return (await this.#session.client.correlations.list()) ?? 'unsupported';
+  }
+
+  async #facts(matches: readonly Match[], liveCount: number): Promise<ServerFacts> {
+    const needed = factsNeeded(matches, liveCount);
+    const { catalog } = this.#session.client;
+    const [version, plugins, isAmg] = await Promise.all([
+      needed.version ? ifOffered(catalog.version()) : undefined,
+      needed.plugins ? ifOffered(catalog.plugins()) : undefined,
+      this.#session.isAmg || (needed.isAmg ? ifOffered(catalog.blocksHealthRoute()) : undefined),
+    ]);
+    const [, major, minor] = /^v?(\d+)\.(\d+)/.exec(version ?? '') ?? [];
+    return {
+      version: major === undefined ? undefined : [Number(major), Number(minor)],
+      plugins: plugins?.length ? new Set(plugins) : undefined,
+      isAmg,
+    };
+  }
+}
+
+/** These facts only sharpen a plan. Without them, Grafana still refuses what it must when it is written to. */
+async function ifOffered<Fact>(reading: Promise<Fact>): Promise<Fact | undefined> {
+  try {
+    return await reading;
+  } catch (cause) {
+    if (!(cause instanceof GrafsyncError) || hasCode(cause, 'interrupted')) throw cause;
+    return undefined;
+  }
+}

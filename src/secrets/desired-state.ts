@@ -1,0 +1,75 @@
+import { readCorrelation } from '../model/correlation.js';
+import type { Check, DeletionValues, EntryValues, SourceFile } from '../model/declared.js';
+import type { DesiredDeletion, DesiredSource, DesiredState } from '../model/desired.js';
+import type { Diagnostic } from '../model/diagnostic.js';
+import type { Path } from '../model/json.js';
+import { expandSecrets, type SecretOptions } from './entry-secrets.js';
+import { expandSettings, type ExpectedKind } from './entry-settings.js';
+import { Expander } from './expander.js';
+import { ItemExpansion } from './item-expansion.js';
+
+interface ExpandOptions extends SecretOptions {
+  expectedKind: ExpectedKind;
+}
+
+/** Turns files into one workspace's desired state. It reads all secrets together and reports every failure. */
+export async function expandFiles(
+  files: readonly SourceFile[],
+  options: ExpandOptions,
+): Promise<{ desired: DesiredState; diagnostics: Diagnostic[] }> {
+  const around = { expander: new Expander(options.scope), redactor: options.redactor, diagnostics: [] };
+  const entries = files.flatMap((file) => file.entries.map((item) => new ItemExpansion(item, file.path, around)));
+  const deletions = files.flatMap((file) => file.deletions.map((item) => new ItemExpansion(item, file.path, around)));
+  await around.expander.ready();
+  const desired = {
+    sources: entries.map((entry) => expandEntry(entry, options)),
+    deletions: deletions.map(expandDeletion),
+  };
+  return { desired, diagnostics: around.diagnostics };
+}
+
+function expandEntry(entry: ItemExpansion<EntryValues>, options: ExpandOptions): DesiredSource {
+  const { item } = entry;
+  for (const text of [item.values.name, item.values.uid, item.values.type]) if (text) options.redactor.exempt(text);
+  const resolved = expandSettings(entry, options.redactor, options.expectedKind);
+  const { secrets, references } = expandSecrets(entry, options);
+  const { ignore = [], checks = [] } = item.values;
+  const correlations = item.values.correlations?.map((json, index) =>
+    readCorrelation(entry.object(json, 'correlations', index)),
+  );
+  return {
+    settings: resolved.settings,
+    unresolved: resolved.unresolved,
+    sensitive: [...resolved.sensitive, ...entry.shownSecrets.filter((pointer) => pointer.startsWith('/correlations/'))],
+    uid: entry.text('uid') || undefined,
+    orgId: entry.orgId(),
+    isDefault: entry.boolean('isDefault'),
+    secrets,
+    references: { ...resolved.references, ...references },
+    correlations,
+    ignore: ignore.map(parseIgnorePath),
+    protect: entry.boolean('protect') ?? false,
+    checks: checks.map((check, index): Check =>
+      'query' in check
+        ? { ...check, query: entry.object(check.query, 'checks', index, 'query') }
+        : { proxy: entry.text('checks', index, 'proxy') ?? '' },
+    ),
+    locate: (path) => item.locate(path),
+  };
+}
+
+/** Secrets are a flat map, so a dot in one of their keys divides nothing. */
+function parseIgnorePath(text: string): Path {
+  const [field = '', ...rest] = text.replace(/\[(\d+)\]/g, '.$1').split('.');
+  return field === 'secureJsonData' ? [field, rest.join('.')] : [field, ...rest];
+}
+
+function expandDeletion(deletion: ItemExpansion<DeletionValues>): DesiredDeletion {
+  const [name, uid] = ['name', 'uid'].map((key) => {
+    const value = deletion.text(key);
+    if (value === '') deletion.fail('bad-value', `${key} expands to nothing. Give its variable a value.`, [key]);
+    return value;
+  });
+  const allowInUse = deletion.boolean('allowInUse') ?? false;
+  return { name, uid, orgId: deletion.orgId(), allowInUse, locate: (path) => deletion.item.locate(path) };
+}

@@ -1,0 +1,69 @@
+import type { Declared, WorkspaceValues } from '../model/declared.js';
+import type { Diagnostic } from '../model/diagnostic.js';
+import type { Redactor } from '../model/redactor.js';
+import { Expander, type Scope, valueOf } from './expander.js';
+import { ItemExpansion } from './item-expansion.js';
+
+/** Expands a workspace's connection settings. Its `vars` are plain values and stay as they are. */
+export async function expandWorkspace(
+  declared: Declared<WorkspaceValues>,
+  configPath: string,
+  scope: Scope,
+  redactor: Redactor,
+): Promise<{ values: WorkspaceValues; diagnostics: Diagnostic[] }> {
+  const { vars = {}, sources: _, ...connection } = declared.values;
+  const around = { expander: new Expander(scope), redactor, diagnostics: [] };
+  const item = new ItemExpansion({ ...declared, values: connection }, configPath, around, 'token');
+  await around.expander.ready();
+
+  for (const [name, value] of Object.entries(vars)) {
+    if (!/\$(__\w+)?\{/.test(value)) continue;
+    item.warn(
+      'unexpanded-var',
+      `vars are not expanded, so ${name} is this very text. Put the reference in the data source file.`,
+      ['vars', name],
+    );
+  }
+  const token = connection.token === undefined ? undefined : item.pieces(connection.token, ['token']);
+  if (token?.every(({ origin }) => origin === 'text')) {
+    item.warn('literal-secret', 'The token is written out, so git holds it. Use a reference such as $__env{NAME}.', [
+      'token',
+    ]);
+  }
+  if (namesLookup(connection.amg?.region)) {
+    item.fail('misplaced-reference', 'amg.region cannot come from a file or a store. Use a variable.', [
+      'amg',
+      'region',
+    ]);
+  }
+  const amg = connection.amg && {
+    workspaceId: item.text('amg', 'workspaceId') ?? '',
+    region: item.text('amg', 'region') || undefined,
+    serviceAccount: item.text('amg', 'serviceAccount') ?? '',
+  };
+  const values = {
+    url: item.text('url'),
+    token: token && valueOf(token),
+    caCert: item.text('caCert'),
+    orgId: connection.orgId,
+    amg,
+  };
+  return { values, diagnostics: around.diagnostics };
+}
+
+/** The region of a workspace's secrets, which is needed before its token can be read. */
+export function regionOf({ amg }: WorkspaceValues, scope: Scope): string | undefined {
+  if (!amg?.region || namesLookup(amg.region)) return undefined;
+  try {
+    return (
+      valueOf(new Expander({ ...scope, mode: 'full' }).expand(amg.region, { file: '', isSecret: false })) || undefined
+    );
+  } catch {
+    // expandWorkspace reports it.
+    return undefined;
+  }
+}
+
+function namesLookup(text = ''): boolean {
+  return /\$__(?!env\{)\w+\{/.test(text);
+}
