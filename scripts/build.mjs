@@ -59,6 +59,8 @@ await import('./warm-code-cache.mjs');
 writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licencesOf(output));
 execFileSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: 'inherit' });
 for (const folder of ['action', 'cli', 'sandbox']) rmSync(`dist/types/${folder}`, { recursive: true });
+// Programs make errors with codes of their own, and later releases add codes: outside, a code is any text.
+writeFileSync('dist/types/model/codes.d.ts', 'export type Code = string;\n');
 
 /** Bundling takes a package's code away from its licence file, so the licences ship in one of their own. */
 function licencesOf(chunks) {

@@ -1,23 +1,23 @@
 // Helpers of the two front ends that the first release exported. They stay for the programs that use them.
-import * as http from './grafana/http.js';
-import * as newFiles from './load/new-files.js';
-import * as errors from './model/errors.js';
-import * as safeText from './report/safe-text.js';
+import { openHttp as ownOpenHttp } from './grafana/http.js';
+import { writeNewFiles as ownWriteNewFiles } from './load/new-files.js';
+import { toDiagnostic as ownToDiagnostic } from './model/errors.js';
+import { fenced as ownFenced, safeLine as ownSafeLine, safeLines as ownSafeLines } from './report/safe-text.js';
 
 /** @deprecated Use `connect` for Grafana, and an HTTP client of your own for anything else. */
-export const openHttp: typeof http.openHttp = http.openHttp;
+export const openHttp = ownOpenHttp;
 
 /** @deprecated Use `node:fs`. `exportWorkspace` writes its own files. */
-export const writeNewFiles: typeof newFiles.writeNewFiles = newFiles.writeNewFiles;
+export const writeNewFiles = ownWriteNewFiles;
 
 /** @deprecated The commands give diagnostics, and a `GrafsyncError` has its `code` and `message`. */
-export const toDiagnostic: typeof errors.toDiagnostic = errors.toDiagnostic;
+export const toDiagnostic = ownToDiagnostic;
 
 /** @deprecated What the `render…` functions give is safe to print as it is. */
-export const safeLine: typeof safeText.safeLine = safeText.safeLine;
+export const safeLine = ownSafeLine;
 
 /** @deprecated What the `render…` functions give is safe to print as it is. */
-export const safeLines: typeof safeText.safeLines = safeText.safeLines;
+export const safeLines = ownSafeLines;
 
 /** @deprecated Use `renderMarkdown`. */
-export const fenced: typeof safeText.fenced = safeText.fenced;
+export const fenced = ownFenced;

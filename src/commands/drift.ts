@@ -1,5 +1,6 @@
 import type { Diagnostic } from '../model/diagnostic.js';
 import type { Report } from '../model/report.js';
+import { ATTACHMENTS } from '../plan/attachments/table.js';
 import { checkSources } from '../reconcile/apply/verify.js';
 import type { DriftOptions } from '../reconcile/fleet/options.js';
 import { reportOnFleet } from '../reconcile/fleet/results.js';
@@ -43,5 +44,5 @@ export function drift(options: DriftOptions): Promise<Report> {
 
 /** A server that lacks an API cannot be compared at all, which is an error and not drift. */
 function isBlock({ severity, code }: Diagnostic): boolean {
-  return severity === 'error' && code !== 'correlations-unsupported';
+  return severity === 'error' && Object.values(ATTACHMENTS).every(({ unsupportedCode }) => code !== unsupportedCode);
 }

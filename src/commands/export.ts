@@ -7,12 +7,13 @@ import { notice, warning } from '../model/diagnostic.js';
 import type { Inspection } from '../model/inspection.js';
 import { compareText } from '../model/json.js';
 import { describeOwner, ownershipOf } from '../model/marker.js';
-import { groupBySource } from '../plan/attachments/correlations.js';
+import { describeAttachments } from '../plan/attachments/table.js';
 import { aboutSource } from '../plan/findings.js';
 import type { ExportOptions } from '../reconcile/fleet/options.js';
 import { askEach } from '../reconcile/fleet/results.js';
 import type { Session } from '../reconcile/fleet/session.js';
 import type { Workspace } from '../reconcile/fleet/workspace.js';
+import { readAttachments } from '../reconcile/observe/attachments.js';
 import { toEntry } from '../reconcile/observe/exported-entry.js';
 import { listAll } from '../reconcile/observe/listing.js';
 import { ownerOf } from '../reconcile/observe/rules.js';
@@ -29,7 +30,7 @@ export interface ExportedFile {
 export function exportWorkspace(options: ExportOptions): Promise<Inspection<{ files: ExportedFile[] }>> {
   return askEach(options, 'export', async (session, workspace, { config, cwd }) => {
     const sources = await readExportable(session, workspace, ownerOf(options, config));
-    const correlations = groupBySource((await session.client.correlations.list()) ?? []);
+    const attachments = await readAttachments(session.client, () => sources.map(({ uid }) => uid));
     const defaults = sources.filter(({ isDefault }) => isDefault);
     if (defaults.length > 1) {
       workspace.report(
@@ -44,19 +45,18 @@ export function exportWorkspace(options: ExportOptions): Promise<Inspection<{ fi
     const stems = new Set<string>();
     const contents = new Map<string, string>();
     const files = sources.map((source): ExportedFile => {
-      const own = correlations.get(source.uid) ?? [];
-      const { entry, references, skippedCorrelations } = toEntry(
+      const { entry, references, skipped } = toEntry(
         { ...source, isDefault: source === defaults[0] },
-        own,
+        describeAttachments(attachments, source.uid),
         variables,
       );
-      if (skippedCorrelations) {
+      for (const key of skipped) {
         workspace.report(
           aboutSource(
             source,
             'warning',
             'not-exported',
-            'has a correlation that holds a secret, so its correlations stay unmanaged.',
+            `holds a secret in its ${key}, which therefore stay unmanaged.`,
           ),
         );
       }

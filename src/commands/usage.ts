@@ -15,7 +15,7 @@ export function usage(
     const asked = options.uid === undefined ? undefined : await findSource(session, { uid: options.uid });
     const { sources, mayBeCut } = await listAll(session, workspace);
     workspace.emit({ type: 'phase', phase: 'usage' });
-    const scan = await scanUsage(session, mayBeCut);
+    const scan = await scanUsage(session, { sources, mayBeCut });
     workspace.report(scan.gaps.map((gap) => error('usage-unknown', `Usage is unknown in part. ${gap}`)));
 
     const all = asked ? [...sources.filter(({ uid }) => uid !== asked.uid), asked] : sources;

@@ -1,3 +1,4 @@
+import type { Code } from '../model/codes.js';
 import { GrafsyncError } from '../model/errors.js';
 import type { HttpResponse } from '../model/http.js';
 import { type Json, textAt } from '../model/json.js';
@@ -16,14 +17,14 @@ export class GrafanaError extends GrafsyncError {
   /** Whether the same request may succeed later. A write that failed this way may have been committed. */
   readonly transient: boolean;
 
-  constructor(code: string, message: string, status?: number, transient = false) {
+  constructor(code: Code, message: string, status?: number, transient = false) {
     super(code, message);
     this.status = status;
     this.transient = transient;
   }
 }
 
-export function hasCode(cause: unknown, ...codes: string[]): boolean {
+export function hasCode(cause: unknown, ...codes: Code[]): boolean {
   return cause instanceof GrafsyncError && codes.includes(cause.code);
 }
 
@@ -62,7 +63,7 @@ export function explainFailure(call: Call, reply: Reply, options: ChannelOptions
   const { status } = reply;
   const message = textAt(reply.json, 'message');
   const said = message === '' ? String(status) : `${status}: ${options.redactor.quote(message)}`;
-  const failure = (code: string, text: string, transient = false) => new GrafanaError(code, text, status, transient);
+  const failure = (code: Code, text: string, transient = false) => new GrafanaError(code, text, status, transient);
   const refused = `Grafana refused ${label(call)} (${said}).`;
 
   if (status >= 300 && status < 400) {

@@ -1,11 +1,23 @@
 import type { DeletionValues, EntryValues } from '../model/declared.js';
 import { remembered } from '../model/memo.js';
-import type { Findings } from './findings.js';
+import { CORRELATION_RULES, correlations } from './correlations.js';
 import { reportStrayKey } from './entry-keys.js';
+import type { Findings } from './findings.js';
 import { validateDeletion, validateEntry } from './generated/entry.js';
 import { toJson } from './json-value.js';
-import { flag, freeForm, integer, listOf, mappingOf, nonEmptyText, type Reader, record } from './readers.js';
-import { refuseUnknownKey, skipped, text, warnOfUnknownKey } from './readers.js';
+import {
+  flag,
+  freeForm,
+  integer,
+  listOf,
+  mappingOf,
+  nonEmptyText,
+  type Reader,
+  record,
+  refuseUnknownKey,
+  skipped,
+  text,
+} from './readers.js';
 import { checkSchema, type Rules } from './schema-errors.js';
 import { typeInfo, type TypeInfo } from './type-catalog.js';
 import { isBlank, isNull, type Node, textOf } from './yaml/tree.js';
@@ -27,28 +39,6 @@ const orgId: Reader = (node, findings) => {
 
 const secret: Reader = (node, findings) => (isBlank(node) ? undefined : text(node, findings));
 
-const transformation = record({ type: text, field: text, expression: text, mapValue: text }, warnOfUnknownKey);
-
-const correlation = record(
-  {
-    targetUID: nonEmptyText,
-    label: text,
-    description: text,
-    type: nonEmptyText,
-    // Grafana stores no other key, so one would be a difference for ever.
-    config: record(
-      { type: nonEmptyText, field: text, target: freeForm, transformations: listOf(transformation) },
-      warnOfUnknownKey,
-    ),
-    // Pasted from the API.
-    uid: skipped,
-    sourceUID: skipped,
-    orgId: skipped,
-    provisioned: skipped,
-  },
-  warnOfUnknownKey,
-);
-
 const check = record({ query: freeForm, minRows: integer, proxy: text }, refuseUnknownKey);
 
 function entryReader(info: TypeInfo | undefined): Reader {
@@ -68,7 +58,7 @@ function entryReader(info: TypeInfo | undefined): Reader {
       isDefault: flag,
       jsonData: (node, findings) => toJson(node, findings, info?.settings),
       secureJsonData: mappingOf(secret),
-      correlations: listOf(correlation),
+      correlations,
       ignore: listOf(text),
       protect: flag,
       checks: listOf(check),
@@ -102,10 +92,7 @@ const ENTRY_RULES: Rules = {
   'checks.*': 'A check has either a query, with an optional minRows, or a proxy path.',
   'checks.*.minRows': 'minRows must be a whole number, 0 or more.',
   'checks.*.proxy': 'A proxy path must start with / and hold no .. segment.',
-  'correlations.*': 'A correlation must be a mapping with a label.',
-  'correlations.*.label': 'A correlation needs a label, as text.',
-  'correlations.*.type': "A correlation's type must be query or external.",
-  'correlations.*.targetUID': 'A correlation of type query, the default, needs the uid of its target.',
+  ...CORRELATION_RULES,
 };
 
 const DELETION_RULES: Rules = { ...SHARED_RULES, '': 'An item of deleteDatasources needs a name or a uid.' };

@@ -1,3 +1,4 @@
+import type { Code } from '../model/codes.js';
 import type { Diagnostic, Position, Severity } from '../model/diagnostic.js';
 
 export type PositionOf = (offset: number) => Position;
@@ -36,20 +37,20 @@ export class Findings {
     this.#diagnostics = diagnostics;
   }
 
-  error(code: string, message: string, offset: number): void {
+  error(code: Code, message: string, offset: number): void {
     this.errorCount++;
     this.#add('error', code, message, offset);
   }
 
-  warn(code: string, message: string, offset: number): void {
+  warn(code: Code, message: string, offset: number): void {
     this.#add('warning', code, message, offset);
   }
 
-  notice(code: string, message: string, offset: number): void {
+  notice(code: Code, message: string, offset: number): void {
     this.#add('notice', code, message, offset);
   }
 
-  #add(severity: Severity, code: string, message: string, offset: number): void {
+  #add(severity: Severity, code: Code, message: string, offset: number): void {
     const identity = `${offset} ${message}`;
     if (this.#reported.has(identity)) return;
     this.#reported.add(identity);

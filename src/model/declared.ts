@@ -1,5 +1,5 @@
 import type { Position } from './diagnostic.js';
-import type { JsonObject, Path } from './json.js';
+import type { Json, JsonObject, Path } from './json.js';
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 
@@ -13,8 +13,17 @@ export interface Declared<Values> {
 /** A boolean or number, or text with a `$` reference that must expand to one. */
 type OrReference<Value> = Value | string;
 
+/** The keys of an entry for what has routes of its own. plan/attachments/table.ts has a row for each. */
+export const ATTACHMENT_KEYS = ['correlations'] as const;
+
+export type AttachmentKey = (typeof ATTACHMENT_KEYS)[number];
+
+export function isAttachmentKey(key: unknown): key is AttachmentKey {
+  return ATTACHMENT_KEYS.some((known) => known === key);
+}
+
 /** Nulls, and keys that Grafana ignores, are gone. */
-export type EntryValues = {
+export type EntryValues = Partial<Record<AttachmentKey, Json>> & {
   name: string;
   type: string;
   uid?: string;
@@ -29,7 +38,6 @@ export type EntryValues = {
   isDefault?: OrReference<boolean>;
   jsonData?: JsonObject;
   secureJsonData?: Record<string, string>;
-  correlations?: JsonObject[];
   /** Dotted paths, such as `url` or `jsonData.maxOpenConns`. */
   ignore?: string[];
   protect?: OrReference<boolean>;
@@ -52,7 +60,7 @@ export const KEY_ORDER = [
   'isDefault',
   'jsonData',
   'secureJsonData',
-  'correlations',
+  ...ATTACHMENT_KEYS,
   'ignore',
   'protect',
   'checks',

@@ -1,7 +1,7 @@
-import type { CorrelationSettings, Settings } from './data-source.js';
-import type { Check } from './declared.js';
+import type { Settings } from './data-source.js';
+import type { AttachmentKey, Check } from './declared.js';
 import type { Position } from './diagnostic.js';
-import type { Path } from './json.js';
+import type { Json, Path } from './json.js';
 import type { Secret } from './secret.js';
 
 export interface DesiredSecret {
@@ -19,8 +19,8 @@ export interface DesiredSource {
   /** Undefined leaves the flag as it is. */
   isDefault: boolean | undefined;
   secrets: ReadonlyMap<string, DesiredSecret>;
-  /** Undefined leaves the source's correlations alone. */
-  correlations: CorrelationSettings[] | undefined;
+  /** One that is absent is left alone. */
+  attachments: Partial<Record<AttachmentKey, Json>>;
   ignore: Path[];
   protect: boolean;
   checks: Check[];

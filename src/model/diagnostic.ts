@@ -1,3 +1,4 @@
+import type { Code } from './codes.js';
 import { compareText } from './json.js';
 
 /** `file` is relative to the working directory; `line` and `column` start at 1. */
@@ -11,8 +12,8 @@ export type Severity = 'error' | 'warning' | 'notice';
 
 export interface Diagnostic extends Partial<Position> {
   severity: Severity;
-  /** Stable and kebab-case. docs/codes.md lists them all. */
-  code: string;
+  /** Stable. docs/codes.md lists them all. */
+  code: Code;
   /** Says what is wrong and the way out. Never holds a secret. */
   message: string;
   /** Set when the finding concerns one workspace. */
@@ -23,7 +24,7 @@ export interface Diagnostic extends Partial<Position> {
 
 const withSeverity =
   (severity: Severity) =>
-  (code: string, message: string, position?: Partial<Position>): Diagnostic => ({
+  (code: Code, message: string, position?: Partial<Position>): Diagnostic => ({
     severity,
     code,
     message,

@@ -1,12 +1,13 @@
+import type { Code } from './codes.js';
 import { type Diagnostic, error, type Position } from './diagnostic.js';
 
 /** A failure that we foresaw. Its message says what to do and is safe to print. */
 export class GrafsyncError extends Error {
   override name = 'GrafsyncError';
-  readonly code: string;
+  readonly code: Code;
   readonly position: Partial<Position> | undefined;
 
-  constructor(code: string, message: string, position?: Partial<Position>) {
+  constructor(code: Code, message: string, position?: Partial<Position>) {
     super(message);
     this.code = code;
     this.position = position;

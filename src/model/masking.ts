@@ -1,3 +1,4 @@
+import { isAttachmentKey } from './declared.js';
 import { type JsonObject, mapLeaves, type Path, textAt, toPointer, valueAt } from './json.js';
 import { MASK } from './secret.js';
 
@@ -72,10 +73,10 @@ export function maskSource(source: JsonObject, sensitive: readonly string[] = []
   });
 }
 
-/** Correlations have no order, so a field that is sensitive in one is masked in all. */
+/** The items of an attachment have no order, so a field that is sensitive in one is masked in all. */
 function isAmong(pointers: readonly string[], path: Path): boolean {
   const pointer = toPointer(path);
-  return path[0] === 'correlations' ? isAmongInAnyOrder(pointers, pointer) : pointers.includes(pointer);
+  return isAttachmentKey(path[0]) ? isAmongInAnyOrder(pointers, pointer) : pointers.includes(pointer);
 }
 
 /** Whether `pointer` is one of `pointers`, apart from its places in lists. */

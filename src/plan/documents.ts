@@ -1,21 +1,19 @@
-import { type Correlation, type DataSource, storedSecretKeys } from '../model/data-source.js';
+import { type DataSource, storedSecretKeys } from '../model/data-source.js';
 import type { DesiredSource } from '../model/desired.js';
 import { forEachLeaf, type JsonObject, toPointer, valueAt } from '../model/json.js';
 import { readMarker } from '../model/marker.js';
 import { isAmongInAnyOrder, maskSource } from '../model/masking.js';
 import type { Change, SecretChange } from '../model/report.js';
 import { MASK } from '../model/secret.js';
-import { alignCorrelations } from './attachments/correlations.js';
+import { type AttachmentValues, type PlannedAttachment, sideOf } from './attachments/table.js';
 import { comparable, maskedPatch, withoutEmpty } from './diff.js';
 import { targetSettings } from './target.js';
-import type { CorrelationChanges } from './types.js';
 
 interface Difference {
   desired: DesiredSource;
   live: DataSource | undefined;
   secrets: readonly SecretChange[];
-  liveCorrelations: readonly Correlation[];
-  correlations: CorrelationChanges;
+  attachments: readonly PlannedAttachment[];
 }
 
 /** A field is masked on both sides if it is sensitive now or was so at our last write. */
@@ -25,18 +23,17 @@ export function sensitivePointers(desired: DesiredSource | undefined, live: Data
 
 /** The `patch` and `before` of a change, both free of secrets. */
 export function describeDifference(difference: Difference): Pick<Change, 'patch' | 'before'> {
-  const { desired, live, secrets } = difference;
-  const lists = alignCorrelations(difference.liveCorrelations, difference.correlations);
+  const { desired, live, secrets, attachments } = difference;
   const stored = live ? storedSecretKeys(live) : [];
   const removed = secrets.filter(({ reason }) => reason === 'removed').map(({ key }) => key);
   const sent = secrets.map(({ key }) => key).filter((key) => !removed.includes(key));
 
-  const before = live ? document(comparable(live), secretsSet(stored), lists.before) : {};
+  const before = live ? document(comparable(live), secretsSet(stored), sideOf(attachments, 'before')) : {};
   const after = document(
     comparable(targetSettings(desired, live)),
     // Any other text makes a secret that is sent again differ. The patch shows the mask.
     { ...secretsSet(stored.filter((key) => !removed.includes(key))), ...secretsSet(sent, 'sent') },
-    lists.after,
+    sideOf(attachments, 'after'),
   );
   const sensitive = [...sensitivePointers(desired, live), ...removed.map(inJsonData)];
   const shownAfter = {
@@ -48,7 +45,7 @@ export function describeDifference(difference: Difference): Pick<Change, 'patch'
 }
 
 export function describeLive(live: DataSource): JsonObject {
-  const settings = document(comparable(live), secretsSet(storedSecretKeys(live)), []);
+  const settings = document(comparable(live), secretsSet(storedSecretKeys(live)), {});
   return maskLive(settings, sensitivePointers(undefined, live), undefined);
 }
 
@@ -73,8 +70,8 @@ function maskLive(settings: JsonObject, sensitive: readonly string[], desired: D
 }
 
 /** jsonData and secureJsonData are always there, so that a patch names the key that changes and not its parent. */
-function document(settings: JsonObject, secureJsonData: JsonObject, correlations: JsonObject[]): JsonObject {
-  return { jsonData: {}, ...settings, secureJsonData, ...withoutEmpty({ correlations }) };
+function document(settings: JsonObject, secureJsonData: JsonObject, attachments: AttachmentValues): JsonObject {
+  return { jsonData: {}, ...settings, secureJsonData, ...withoutEmpty(attachments) };
 }
 
 function secretsSet(keys: readonly string[], text = MASK): JsonObject {

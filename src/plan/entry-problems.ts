@@ -1,3 +1,4 @@
+import type { Code } from '../model/codes.js';
 import { type DataSource, storedSecretKeys } from '../model/data-source.js';
 import type { Diagnostic, Severity } from '../model/diagnostic.js';
 import { type Path, valueAt } from '../model/json.js';
@@ -8,7 +9,7 @@ import { doubtfulAuthKey, isAtLeast, MAX_NAME_BYTES, MAX_URL_BYTES, whyUnwritabl
 import { isIgnored, targetSettings, UNCLEARABLE_FIELDS } from './target.js';
 import type { LiveState, PlannedEntry, PlanRules, ServerFacts } from './types.js';
 
-type Report = (severity: Severity, code: string, message: string, ...path: Path) => void;
+type Report = (severity: Severity, code: Code, message: string, ...path: Path) => void;
 
 /** Grafana's own migration moves a `prometheus` source with this jsonData key to that plugin. */
 const PROMETHEUS_MIGRATIONS = new Map([
@@ -23,21 +24,8 @@ export function entryProblems(entry: PlannedEntry, state: LiveState, rules: Plan
 
   const wrongOrg = otherOrg(entry.desired.orgId, state.orgId);
   if (wrongOrg) report('error', 'other-org', wrongOrg, 'orgId');
-  if (entry.desired.correlations && state.correlations === 'unsupported') {
-    report(
-      'error',
-      'correlations-unsupported',
-      'declares correlations, but this Grafana has no correlations API. Remove the key.',
-      'correlations',
-    );
-  }
-  if (entry.correlations.remove.some(({ provisioned }) => provisioned)) {
-    report(
-      'error',
-      'read-only',
-      'has a provisioned correlation that git does not declare. Declare it, or remove it from the provisioning file on the server.',
-      'correlations',
-    );
+  for (const { key, problems } of entry.attachments) {
+    for (const { code, message } of problems) report('error', code, message, key);
   }
   if (entry.live) reportAgainstLive(entry, entry.live, state.server, rules, report);
   reportAgainstServer(entry, state.server, report);

@@ -1,9 +1,9 @@
-import type { Correlation, DataSource } from '../model/data-source.js';
+import type { DataSource } from '../model/data-source.js';
 import type { DesiredSource } from '../model/desired.js';
 import { ownershipOf, readMarker } from '../model/marker.js';
 import { canonicalType } from '../model/plugin-types.js';
 import type { Action, Change, Reason, SecretChange } from '../model/report.js';
-import { changesCorrelations, diffCorrelations } from './attachments/correlations.js';
+import { compareAttachments, isPending, type LiveAttachments } from './attachments/table.js';
 import { comparable, isSame } from './diff.js';
 import { describeDifference } from './documents.js';
 import type { Match } from './match.js';
@@ -16,7 +16,7 @@ export interface EntryContext {
   owner: string | undefined;
   server: ServerFacts;
   live: DataSource | undefined;
-  liveCorrelations: readonly Correlation[];
+  attachments: LiveAttachments;
   /** It is the declared default and has the flag, but so has another source. */
   sharesDefault: boolean;
 }
@@ -30,8 +30,7 @@ interface Decision {
 /** Decides what one entry needs. Whether that is allowed is judged afterwards, on the whole plan. */
 export function planEntry({ desired, uid }: Match, context: EntryContext): PlannedEntry {
   const { live, server } = context;
-  const liveCorrelations = desired.correlations ? context.liveCorrelations : [];
-  const correlations = diffCorrelations(desired.correlations ?? [], liveCorrelations);
+  const attachments = compareAttachments(desired.attachments, context.attachments, uid);
   const {
     reasons,
     secrets,
@@ -44,7 +43,7 @@ export function planEntry({ desired, uid }: Match, context: EntryContext): Plann
         secrets: [...desired.secrets.keys()].sort().map((key) => ({ key, reason: 'new' })),
       };
 
-  const action = live && changesCorrelations(correlations) ? 'update' : sourceAction;
+  const action = live && attachments.some(isPending) ? 'update' : sourceAction;
   const keepsType = live && canonicalType(live.type) === canonicalType(desired.settings.type);
   const change: Change | undefined = action && {
     action,
@@ -56,8 +55,7 @@ export function planEntry({ desired, uid }: Match, context: EntryContext): Plann
           desired,
           live,
           secrets: secrets.filter(({ reason }) => reason !== 'untracked' && reason !== 'replaced'),
-          liveCorrelations,
-          correlations,
+          attachments,
         })
       : { patch: [] }),
     protect: desired.protect,
@@ -74,7 +72,7 @@ export function planEntry({ desired, uid }: Match, context: EntryContext): Plann
     change,
     writesSource: sourceAction !== undefined,
     clears: secrets.filter(({ reason }) => reason === 'removed').map(({ key }) => key),
-    correlations,
+    attachments,
   };
 }
 

@@ -1,3 +1,4 @@
+import type { Code } from '../model/codes.js';
 import type { Diagnostic, Severity } from '../model/diagnostic.js';
 import type { Path } from '../model/json.js';
 import type { PlannedEntry } from './types.js';
@@ -6,7 +7,7 @@ import type { PlannedEntry } from './types.js';
 export function aboutEntry(
   entry: PlannedEntry,
   severity: Severity,
-  code: string,
+  code: Code,
   message: string,
   ...path: Path
 ): Diagnostic {
@@ -18,7 +19,7 @@ export function aboutEntry(
 export function aboutSource(
   source: { name: string; uid: string },
   severity: Severity,
-  code: string,
+  code: Code,
   message: string,
 ): Diagnostic {
   return { severity, code, message: `"${source.name}" (uid ${source.uid}) ${message}`, uid: source.uid };

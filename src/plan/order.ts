@@ -1,12 +1,12 @@
 import { remembered } from '../model/memo.js';
-import { changesCorrelations } from './attachments/correlations.js';
+import { attachmentLinks, isPending, sideOf } from './attachments/table.js';
 import { lacksNeededUrl } from './server-rules.js';
 import { declaredDefault } from './target.js';
 import type { Plan, PlannedDelete, PlannedEntry } from './types.js';
 import { findLinks } from './usage/links.js';
 
 export type Step = { uid: string } & (
-  | { kind: 'write' | 'park' | 'correlate'; entry: PlannedEntry }
+  | { kind: 'write' | 'park' | 'attach'; entry: PlannedEntry }
   | { kind: 'delete'; deletion: PlannedDelete }
 ) & {
     /** The uids whose earlier steps must have succeeded. */
@@ -15,7 +15,7 @@ export type Step = { uid: string } & (
 
 /**
  * The plan as stages whose steps may run in parallel: parking under a temporary name to break each cycle of renames;
- * the writes, each after the write or delete that frees its name; correlations; the other deletes.
+ * the writes, each after the write or delete that frees its name; attachments; the other deletes.
  */
 export function orderSteps({ entries, deletes }: Plan): Step[][] {
   const writes = entries.filter(({ writesSource }) => writesSource);
@@ -55,10 +55,12 @@ export function orderSteps({ entries, deletes }: Plan): Step[][] {
     deleteStage(true),
     ...laterWaves.flatMap((wave) => writeStages(wave)),
     entries
-      .filter(({ correlations }) => changesCorrelations(correlations))
+      .filter(({ attachments }) => attachments.some(isPending))
       .map((entry) => {
-        const needs = entry.correlations.add.map(({ targetUID }) => targetUID).filter((target) => created.has(target));
-        return { kind: 'correlate', uid: entry.uid, entry, needs };
+        const needs = attachmentLinks(entry.desired.attachments)
+          .map(({ uid }) => uid)
+          .filter((target) => created.has(target));
+        return { kind: 'attach', uid: entry.uid, entry, needs };
       }),
     deleteStage(false),
   ];
@@ -114,11 +116,11 @@ function layOutRenames(writes: readonly PlannedEntry[], holders: ReadonlyMap<str
 /** For each link, the changed sources that have it now. Its target's delete passed the guard only because they stop. */
 function findUnlinkers(entries: readonly PlannedEntry[]): Map<string, string[]> {
   const unlinkers = new Map<string, string[]>();
-  for (const { uid, live, change, correlations } of entries) {
+  for (const { uid, live, change, attachments } of entries) {
     if (!live || change?.action !== 'update') continue;
     const targets = [
       ...findLinks(live.jsonData).map(({ by, target }) => `${by} ${target}`),
-      ...correlations.remove.map(({ targetUID }) => `uid ${targetUID}`),
+      ...attachmentLinks(sideOf(attachments, 'before')).map((link) => `uid ${link.uid}`),
     ];
     for (const target of targets) remembered(unlinkers, target, () => []).push(uid);
   }

@@ -2,7 +2,6 @@ import type { DataSourceSummary } from '../model/data-source.js';
 import type { DesiredState } from '../model/desired.js';
 import { readMarker } from '../model/marker.js';
 import type { Action, Change } from '../model/report.js';
-import { groupBySource } from './attachments/correlations.js';
 import { describeLive } from './documents.js';
 import { entryProblems } from './entry-problems.js';
 import { planEntry } from './entry.js';
@@ -15,14 +14,13 @@ import { workspaceProblems } from './workspace-problems.js';
 /** What it takes to make `state` what git declares. The delete guards come afterwards, with the usage scan. */
 export function planWorkspace(desired: DesiredState, state: LiveState, rules: PlanRules): Plan {
   const matches = matchSources(desired.sources, state.sources);
-  const correlationsBySource = groupBySource(state.correlations === 'unsupported' ? [] : state.correlations);
 
   const entries = matches.map((match) =>
     planEntry(match, {
       owner: rules.owner,
       server: state.server,
       live: match.live && state.records.get(match.uid),
-      liveCorrelations: (match.live && correlationsBySource.get(match.uid)) ?? [],
+      attachments: state.attachments,
       sharesDefault: sharesDefault(match, matches, state.sources),
     }),
   );

@@ -1,3 +1,4 @@
+import type { Code } from '../model/codes.js';
 import type { DataSource } from '../model/data-source.js';
 import type { DesiredSource } from '../model/desired.js';
 import { textAt } from '../model/json.js';
@@ -34,7 +35,11 @@ export function typeToSend(type: string, { plugins }: ServerFacts): string {
 }
 
 /** Why Grafana would refuse any update of this source, and the way out. */
-export function whyUnwritable(desired: DesiredSource, live: DataSource, server: ServerFacts) {
+export function whyUnwritable(
+  desired: DesiredSource,
+  live: DataSource,
+  server: ServerFacts,
+): { code: Code; why: string; wayOut: string } | undefined {
   if (live.readOnly) {
     const wayOut = 'Change it in the provisioning file on the server, or set "editable: true" there.';
     return { code: 'read-only', why: 'it is read-only', wayOut };

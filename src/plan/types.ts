@@ -1,7 +1,8 @@
-import type { Correlation, CorrelationSettings, DataSource, DataSourceSummary } from '../model/data-source.js';
+import type { DataSource, DataSourceSummary } from '../model/data-source.js';
 import type { DesiredSource } from '../model/desired.js';
 import type { Diagnostic } from '../model/diagnostic.js';
 import type { Change } from '../model/report.js';
+import type { LiveAttachments, PlannedAttachment } from './attachments/table.js';
 
 /** What was read of a workspace. */
 export interface LiveState {
@@ -12,8 +13,8 @@ export interface LiveState {
   records: ReadonlyMap<string, DataSource>;
   /** The list had the length at which Grafana cuts it. */
   mayBeCut: boolean;
-  /** Read only when an entry declares some. */
-  correlations: readonly Correlation[] | 'unsupported';
+  /** Each is read only when an entry declares it. */
+  attachments: LiveAttachments;
   server: ServerFacts;
 }
 
@@ -35,11 +36,6 @@ export interface PlanRules {
   allowInUse: boolean;
 }
 
-export interface CorrelationChanges {
-  add: CorrelationSettings[];
-  remove: Correlation[];
-}
-
 export interface PlannedEntry {
   uid: string;
   desired: DesiredSource;
@@ -49,11 +45,12 @@ export interface PlannedEntry {
   type: string;
   /** Undefined when there is nothing to do. */
   change: Change | undefined;
-  /** False when nothing, or only the correlations, must be written. */
+  /** False when nothing, or only attachments, must be written. */
   writesSource: boolean;
   /** The secrets that we set and git has dropped. */
   clears: string[];
-  correlations: CorrelationChanges;
+  /** Those that the entry declares. */
+  attachments: PlannedAttachment[];
 }
 
 export interface PlannedDelete {

@@ -1,3 +1,4 @@
+import type { Code } from '../model/codes.js';
 import type { DataSourceSummary } from '../model/data-source.js';
 import type { DesiredDeletion } from '../model/desired.js';
 import { type Diagnostic, error, warning } from '../model/diagnostic.js';
@@ -30,7 +31,7 @@ export function classifyUndeclared(
     if (!item && ownership !== 'ours') return [{ source, item, fate: 'unmanaged' }];
     if (!item && rules.partialView && !rules.prune) return [];
 
-    const report = (...finding: ['error' | 'warning', string, string]) =>
+    const report = (...finding: ['error' | 'warning', Code, string]) =>
       diagnostics.push({ ...aboutSource(source, ...finding), ...item?.locate() });
     if (ownership === 'foreign') {
       report(

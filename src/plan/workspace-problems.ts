@@ -2,6 +2,7 @@ import { count, type Diagnostic, notice, warning } from '../model/diagnostic.js'
 import { toPointer } from '../model/json.js';
 import { describeOwner, ownershipOf } from '../model/marker.js';
 import { canonicalType } from '../model/plugin-types.js';
+import { attachmentLinks, sideOf } from './attachments/table.js';
 import { aboutEntry } from './findings.js';
 import { AMG_MAX_DATA_SOURCES } from './server-rules.js';
 import { declaredDefault } from './target.js';
@@ -80,7 +81,7 @@ function danglingLinks({ entries, deletes }: Plan, { sources, mayBeCut }: LiveSt
   const deleted = new Set(deletes.map(({ live }) => live.uid));
 
   return entries.flatMap((entry) => {
-    const { settings, sensitive, correlations = [] } = entry.desired;
+    const { settings, sensitive, attachments } = entry.desired;
     const links = findLinks(settings.jsonData)
       .filter(({ by, target, path }) => by === 'uid' && !existing.has(target) && !sensitive.includes(toPointer(path)))
       .map(({ target, path }) =>
@@ -92,14 +93,14 @@ function danglingLinks({ entries, deletes }: Plan, { sources, mayBeCut }: LiveSt
           ...path,
         ),
       );
-    // Grafana refuses to create a correlation without its target, and drops it when the target is deleted.
-    const targets = correlations.flatMap((correlation, index) => {
-      const { targetUID } = correlation;
-      const isMissing = targetUID !== '' && !existing.has(targetUID) && entry.correlations.add.includes(correlation);
-      if (!isMissing && !deleted.has(targetUID)) return [];
-      const problem = `has a correlation to the uid "${targetUID}", which will not exist. Declare that data source, or remove the correlation.`;
-      return [aboutEntry(entry, 'error', 'missing-target', problem, 'correlations', index, 'targetUID')];
-    });
+    // Grafana refuses to create an attachment without its target, and hides it when the target is deleted.
+    const linked = new Set(attachmentLinks(sideOf(entry.attachments, 'before')).map(({ uid }) => uid));
+    const targets = attachmentLinks(attachments)
+      .filter(({ uid }) => deleted.has(uid) || !(existing.has(uid) || linked.has(uid)))
+      .map(({ uid, path, noun }) => {
+        const problem = `has a ${noun} to the uid "${uid}", which will not exist. Declare that data source, or remove the ${noun}.`;
+        return aboutEntry(entry, 'error', 'missing-target', problem, ...path);
+      });
     return [...links, ...targets];
   });
 }

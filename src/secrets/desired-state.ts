@@ -1,8 +1,13 @@
-import { readCorrelation } from '../model/correlation.js';
-import type { Check, DeletionValues, EntryValues, SourceFile } from '../model/declared.js';
+import {
+  type Check,
+  type DeletionValues,
+  type EntryValues,
+  isAttachmentKey,
+  type SourceFile,
+} from '../model/declared.js';
 import type { DesiredDeletion, DesiredSource, DesiredState } from '../model/desired.js';
 import type { Diagnostic } from '../model/diagnostic.js';
-import type { Path } from '../model/json.js';
+import { fromPointer, type Path } from '../model/json.js';
 import { expandSecrets, type SecretOptions } from './entry-secrets.js';
 import { expandSettings, type ExpectedKind } from './entry-settings.js';
 import { Expander } from './expander.js';
@@ -34,19 +39,22 @@ function expandEntry(entry: ItemExpansion<EntryValues>, options: ExpandOptions):
   const resolved = expandSettings(entry, options.redactor, options.expectedKind);
   const { secrets, references } = expandSecrets(entry, options);
   const { ignore = [], checks = [] } = item.values;
-  const correlations = item.values.correlations?.map((json, index) =>
-    readCorrelation(entry.object(json, 'correlations', index)),
+  const attachments = entry.object(
+    Object.fromEntries(Object.entries(item.values).filter(([key]) => isAttachmentKey(key))),
   );
   return {
     settings: resolved.settings,
     unresolved: resolved.unresolved,
-    sensitive: [...resolved.sensitive, ...entry.shownSecrets.filter((pointer) => pointer.startsWith('/correlations/'))],
+    sensitive: [
+      ...resolved.sensitive,
+      ...entry.shownSecrets.filter((pointer) => isAttachmentKey(fromPointer(pointer)[0])),
+    ],
     uid: entry.text('uid') || undefined,
     orgId: entry.orgId(),
     isDefault: entry.boolean('isDefault'),
     secrets,
     references: { ...resolved.references, ...references },
-    correlations,
+    attachments,
     ignore: ignore.map(parseIgnorePath),
     protect: entry.boolean('protect') ?? false,
     checks: checks.map((check, index): Check =>

@@ -1,5 +1,5 @@
-import type { Declared } from '../model/declared.js';
-import { parseBoolean } from '../model/declared.js';
+import type { Code } from '../model/codes.js';
+import { type Declared, parseBoolean } from '../model/declared.js';
 import { type Diagnostic, error, warning } from '../model/diagnostic.js';
 import { toDiagnostic } from '../model/errors.js';
 import { describePath, forEachLeaf, type JsonObject, mapLeaves, type Path, toPointer, valueAt } from '../model/json.js';
@@ -38,12 +38,12 @@ export class ItemExpansion<Values extends JsonObject> {
     return { file: this.#file, isSecret: path[0] === this.#secretField };
   }
 
-  fail(code: string, message: string, path: Path): void {
+  fail(code: Code, message: string, path: Path): void {
     this.failed = true;
     this.#around.diagnostics.push(error(code, message, this.item.locate(path)));
   }
 
-  warn(code: string, message: string, path: Path): void {
+  warn(code: Code, message: string, path: Path): void {
     this.#around.diagnostics.push(warning(code, message, this.item.locate(path)));
   }
 

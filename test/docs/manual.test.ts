@@ -111,15 +111,3 @@ it('every command and flag is in the reference', async () => {
     [...commands, ...flags].filter((word) => !new RegExp(`\`${word}[ \`]`).test(read('docs/commands.md'))),
   ).toEqual([]);
 });
-
-it('every code that the source gives by name is in the manual', () => {
-  const files = readdirSync(join(ROOT, 'src'), { recursive: true, encoding: 'utf8' }).filter((file) =>
-    /^(?!sandbox).*(?<!\.d)\.ts$/.test(file),
-  );
-  const raising =
-    /(?:\b(?:error|warning|notice|warn|fail|failure|flaw|Graf\w+Error)\(|code:|'(?:error|warning|notice)',)\s*'([a-z-]+)'/g;
-  const codes = new Set(files.flatMap((file) => [...read(`src/${file}`).matchAll(raising)].map(([, code]) => code)));
-  const manual = PAGES.map(read).join('\n');
-  expect(codes.size).toBeGreaterThan(100);
-  expect([...codes].filter((code) => !manual.includes(`\`${code}\``))).toEqual([]);
-});

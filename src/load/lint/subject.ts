@@ -1,3 +1,4 @@
+import type { Code } from '../../model/codes.js';
 import type { EntryValues } from '../../model/declared.js';
 import type { Json, Path } from '../../model/json.js';
 import type { TypeInfo } from '../type-catalog.js';
@@ -7,7 +8,7 @@ export interface Subject {
   values: EntryValues;
   /** Undefined for a plugin that we have no schema for. */
   info: TypeInfo | undefined;
-  warn: (code: string, message: string, path: Path) => void;
+  warn: (code: Code, message: string, path: Path) => void;
 }
 
 /** What a reference expands to is not known here. */

@@ -1,5 +1,16 @@
-import { type Alias, isAlias, isCollection, isMap, isScalar, isSeq, type ParsedNode, type YAMLMap } from 'yaml';
-import type { Scalar as ParsedScalar, YAMLSeq } from 'yaml';
+import {
+  type Alias,
+  isAlias,
+  isCollection,
+  isMap,
+  isScalar,
+  isSeq,
+  type ParsedNode,
+  type Scalar as ParsedScalar,
+  type YAMLMap,
+  type YAMLSeq,
+} from 'yaml';
+import type { Code } from '../../model/codes.js';
 import type { Findings } from '../findings.js';
 import { LIMITS } from '../limits.js';
 import type { Work } from '../pacer.js';
@@ -155,7 +166,7 @@ export class TreeBuilder {
     return anchor.node;
   }
 
-  #flaw(code: string, message: string, at: number): void {
+  #flaw(code: Code, message: string, at: number): void {
     this.#flaws++;
     this.#findings.error(code, message, at);
   }

@@ -1,54 +1,113 @@
+import { readCorrelation } from '../../model/correlation.js';
 import type { Correlation, CorrelationSettings } from '../../model/data-source.js';
-import type { JsonObject } from '../../model/json.js';
-import { remembered } from '../../model/memo.js';
-import { isSame, withoutEmpty } from '../diff.js';
-import type { CorrelationChanges } from '../types.js';
+import { type JsonObject, listAt, textAt } from '../../model/json.js';
+import { groupBy } from '../../model/memo.js';
+import { withoutEmpty } from '../diff.js';
+import type { Attachment, AttachmentWrite } from './attachment.js';
 
-export function comparableCorrelation({
-  targetUID,
-  label,
-  description,
-  type,
-  config,
-}: CorrelationSettings): JsonObject {
-  return withoutEmpty({ targetUID, label, description, type, config });
-}
-
-/** Correlations have no identity that git could name, so they are matched by their content, in any order. */
-export function diffCorrelations(
-  declared: readonly CorrelationSettings[],
-  live: readonly Correlation[],
-): CorrelationChanges {
-  const remove = [...live];
-  const add = declared.filter((wanted) => {
-    const index = remove.findIndex((found) => isSame(comparableCorrelation(found), comparableCorrelation(wanted)));
-    if (index >= 0) remove.splice(index, 1);
-    return index < 0;
-  });
-  return { add, remove };
-}
-
-/** Both sides as lists, with an edited correlation in the place of its old self so that the diff is by field. */
-export function alignCorrelations(live: readonly Correlation[], { add, remove }: CorrelationChanges) {
-  const kept = live.filter((found) => !remove.includes(found));
-  const added = [...add];
-  const edits = remove.flatMap((old) => {
-    const index = added.findIndex(({ label }) => label === old.label);
-    return index < 0 ? [] : added.splice(index, 1).map((edited) => ({ old, edited }));
-  });
-  const dropped = remove.filter((old) => !edits.some((edit) => edit.old === old));
-  return {
-    before: [...kept, ...edits.map(({ old }) => old), ...dropped].map(comparableCorrelation),
-    after: [...kept, ...edits.map(({ edited }) => edited), ...added].map(comparableCorrelation),
+export interface CorrelationRoutes {
+  correlations: {
+    list(): Promise<Correlation[] | undefined>;
+    listFrom(sourceUid: string): Promise<Correlation[]>;
+    create(sourceUid: string, correlation: CorrelationSettings): Promise<Correlation>;
+    delete(sourceUid: string, uid: string): Promise<void>;
   };
 }
 
-export function groupBySource(correlations: readonly Correlation[]): Map<string, Correlation[]> {
-  const groups = new Map<string, Correlation[]>();
-  for (const correlation of correlations) remembered(groups, correlation.sourceUID, () => []).push(correlation);
-  return groups;
+type Write = AttachmentWrite<CorrelationRoutes>;
+
+const PROVISIONED = {
+  code: 'read-only',
+  message:
+    'has a provisioned correlation that git does not declare. Declare it, or remove it from the provisioning file on the server.',
+} as const;
+
+export const correlations: Attachment<CorrelationRoutes, Correlation[]> = {
+  noun: 'correlation',
+  unsupportedCode: 'correlations-unsupported',
+
+  async read(routes) {
+    const all = await routes.correlations.list();
+    return all && groupBy(all, ({ sourceUID }) => sourceUID);
+  },
+
+  describe: (live) => live.map(comparable),
+
+  /** Correlations have no identity that git could name, so they are matched by their content, in any order. */
+  compare(value, live = [], uid) {
+    const declared = listAt(value).map(readCorrelation);
+    const { pairs, unpaired: add, left: remove } = pairUp(declared, live, contentOf);
+    // An edited one stands in the place of its old self, so that the diff is by field.
+    const edits = pairUp(add, remove, ({ label }) => label);
+    const lined = [...pairs, ...edits.pairs];
+    const copies = new Map<string, number>();
+    const countCopy = (correlation: CorrelationSettings) => {
+      const content = contentOf(correlation);
+      return copies.set(content, (copies.get(content) ?? 0) + 1).get(content) ?? 0;
+    };
+    for (const { found } of pairs) countCopy(found);
+
+    return {
+      declared: declared.map(comparable),
+      before: [...lined.map(({ found }) => found), ...edits.left].map(comparable),
+      after: [...lined.map(({ wanted }) => wanted), ...edits.unpaired].map(comparable),
+      // New ones first, so that a failure leaves an old correlation rather than none.
+      writes: [...add.map((wanted) => addition(uid, wanted, countCopy(wanted))), ...remove.map(removal)],
+      problems: remove.some(({ provisioned }) => provisioned) ? [PROVISIONED] : [],
+    };
+  },
+
+  links: (value) =>
+    listAt(value)
+      .map((correlation, index) => ({ path: [index, 'targetUID'], uid: textAt(correlation, 'targetUID') }))
+      .filter(({ uid }) => uid !== ''),
+};
+
+function comparable({ targetUID, label, description, type, config }: CorrelationSettings): JsonObject {
+  return withoutEmpty({ targetUID, label, description, type, config });
 }
 
-export function changesCorrelations({ add, remove }: CorrelationChanges): boolean {
-  return add.length + remove.length > 0;
+function contentOf(correlation: CorrelationSettings): string {
+  return JSON.stringify(comparable(correlation));
+}
+
+function pairUp(
+  declared: readonly CorrelationSettings[],
+  live: readonly Correlation[],
+  keyOf: (correlation: CorrelationSettings) => string,
+) {
+  const waiting = groupBy(live.toReversed(), keyOf);
+  const pairs: { wanted: CorrelationSettings; found: Correlation }[] = [];
+  const unpaired = declared.filter((wanted) => {
+    const found = waiting.get(keyOf(wanted))?.pop();
+    if (found) pairs.push({ wanted, found });
+    return !found;
+  });
+  const taken = new Set(pairs.map(({ found }) => found));
+  return { pairs, unpaired, left: live.filter((found) => !taken.has(found)) };
+}
+
+/** Grafana picks a correlation's uid, so a lost reply is settled by counting the `copies` with its content. */
+function addition(sourceUid: string, wanted: CorrelationSettings, copies: number): Write {
+  return {
+    effect: 'add',
+    item: comparable(wanted),
+    async send(routes) {
+      await routes.correlations.create(sourceUid, wanted);
+    },
+    async hasLanded(routes) {
+      const live = await routes.correlations.listFrom(sourceUid);
+      return live.filter((found) => contentOf(found) === contentOf(wanted)).length >= copies;
+    },
+  };
+}
+
+function removal(found: Correlation): Write {
+  const { sourceUID, uid } = found;
+  return {
+    effect: 'remove',
+    item: comparable(found),
+    send: (routes) => routes.correlations.delete(sourceUID, uid),
+    hasLanded: async (routes) => (await routes.correlations.listFrom(sourceUID)).every((left) => left.uid !== uid),
+  };
 }

@@ -53,7 +53,7 @@ function sourcesAfter({ entries, deletes }: Plan, { sources }: LiveState): Linke
   return [
     ...entries.map(({ uid, desired, live }) => ({
       uid,
-      correlations: desired.correlations,
+      attachments: desired.attachments,
       ...targetSettings(desired, live),
     })),
     ...sources.filter(({ uid }) => !planned.has(uid)),

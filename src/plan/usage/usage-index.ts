@@ -1,9 +1,14 @@
-import type { Correlation, CorrelationSettings, DataSourceSummary } from '../../model/data-source.js';
+import type { DataSourceSummary } from '../../model/data-source.js';
 import { compareText, type JsonObject } from '../../model/json.js';
 import { remembered } from '../../model/memo.js';
 import { canonicalType } from '../../model/plugin-types.js';
 import type { Usage, Use } from '../../model/report.js';
-import { groupBySource } from '../attachments/correlations.js';
+import {
+  attachmentLinks,
+  type AttachmentValues,
+  describeAttachments,
+  type LiveAttachments,
+} from '../attachments/table.js';
 import type { Reference } from './dashboard-references.js';
 import { findLinks } from './links.js';
 
@@ -15,17 +20,17 @@ export interface Referrer extends Omit<Use, 'by'> {
 export interface UsageScan {
   /** Dashboards, library panels and alert rules. */
   referrers: Referrer[];
-  correlations: Correlation[];
+  attachments: LiveAttachments;
   /** What could not be read, each as a sentence. */
   gaps: string[];
 }
 
-/** A data source that may link to others. Without `correlations`, its live ones count. */
+/** A data source that may link to others. Where `attachments` lacks a key, the live one counts. */
 export interface Linker {
   uid: string;
   name: string;
   jsonData: JsonObject;
-  correlations?: readonly CorrelationSettings[] | undefined;
+  attachments?: AttachmentValues;
 }
 
 /** Answers who uses which of these sources. */
@@ -36,8 +41,7 @@ export class UsageIndex {
   /** `linkers` are the sources that will be there afterwards, as they will be. */
   constructor(sources: readonly DataSourceSummary[], linkers: readonly Linker[], scan: UsageScan) {
     this.#isComplete = scan.gaps.length === 0;
-    const live = groupBySource(scan.correlations);
-    const referrers = [...scan.referrers, ...linkers.map((linker) => asReferrer(linker, live.get(linker.uid) ?? []))];
+    const referrers = [...scan.referrers, ...linkers.map((linker) => asReferrer(linker, scan.attachments))];
     const resolve = resolver(sources, new Set(linkers.map(({ uid }) => uid)));
     for (const { references, ...referrer } of referrers) {
       for (const { uid, by } of references.flatMap(resolve)) {
@@ -68,8 +72,11 @@ export class UsageIndex {
 
 const WAYS = ['uid', 'name', 'id', 'default', 'type'] as const;
 
-function asReferrer({ uid, name, jsonData, correlations }: Linker, live: readonly Correlation[]): Referrer {
-  const targets = (correlations ?? live).map(({ targetUID }) => ({ by: 'uid' as const, target: targetUID }));
+function asReferrer({ uid, name, jsonData, attachments }: Linker, live: LiveAttachments): Referrer {
+  const targets = attachmentLinks({ ...describeAttachments(live, uid), ...attachments }).map((link) => ({
+    by: 'uid' as const,
+    target: link.uid,
+  }));
   return { kind: 'data-source', uid, title: name, references: [...findLinks(jsonData), ...targets] };
 }
 

@@ -2,6 +2,7 @@ import pLimit from 'p-limit';
 import type { DataSource } from '../../model/data-source.js';
 import { count, error } from '../../model/diagnostic.js';
 import type { Outcome } from '../../model/report.js';
+import { isPending } from '../../plan/attachments/table.js';
 import { derivedUid } from '../../plan/match.js';
 import { orderSteps, type Step } from '../../plan/order.js';
 import { buildWrite, declaredDefault } from '../../plan/target.js';
@@ -51,8 +52,8 @@ export class Executor {
     const left = [...outcomes.values()].filter((outcome) => outcome === 'not-attempted').length;
     if (left > 0 && (session.signal?.aborted || this.#ledger.wasHalted)) {
       const [code, why] = session.signal?.aborted
-        ? ['interrupted', 'The run was interrupted']
-        : ['halted', 'The workspace is out of reach'];
+        ? (['interrupted', 'The run was interrupted'] as const)
+        : (['halted', 'The workspace is out of reach'] as const);
       workspace.report(error(code, `${why}, with ${count(left, 'change')} not attempted. Run apply again to finish.`));
     }
     return { outcomes, written: this.#written };
@@ -75,8 +76,8 @@ export class Executor {
     if (step.kind === 'delete') {
       await this.#writer.delete(step.deletion.live);
       this.#liveCount--;
-    } else if (step.kind === 'correlate') {
-      await this.#correlate(step.entry);
+    } else if (step.kind === 'attach') {
+      await this.#attach(step.entry);
     } else if (step.kind === 'park') {
       // The uid stays, so a run that is killed here is matched and finished by the next.
       const name = `grafsync-swap-${derivedUid(step.uid)}`;
@@ -84,7 +85,8 @@ export class Executor {
       this.#ledger.notePartly(step.uid, `It is named "${name}" for now.`);
     } else {
       await this.#write(step.entry);
-      this.#ledger.notePartly(step.uid, 'Its settings are written, but not all of its correlations.');
+      const pending = step.entry.attachments.filter(isPending).map(({ key }) => key);
+      this.#ledger.notePartly(step.uid, `Its settings are written, but not all of its ${pending.join(' and ')}.`);
     }
   }
 
@@ -106,14 +108,12 @@ export class Executor {
     );
   }
 
-  /** New ones first, so that a failure leaves an old correlation rather than none. */
-  async #correlate({ uid, desired, correlations: { add, remove } }: PlannedEntry): Promise<void> {
-    const wanted = (desired.correlations ?? []).filter((correlation) => !add.includes(correlation));
-    for (const correlation of add) {
-      wanted.push(correlation);
-      await this.#writer.addCorrelation(uid, correlation, wanted);
-      this.#ledger.notePartly(uid, 'Some of its correlations are written.');
+  async #attach({ uid, attachments }: PlannedEntry): Promise<void> {
+    for (const { key, writes } of attachments) {
+      for (const write of writes) {
+        await this.#writer.attach(write);
+        this.#ledger.notePartly(uid, `Some of its ${key} are written.`);
+      }
     }
-    for (const correlation of remove) await this.#writer.removeCorrelation(correlation);
   }
 }

@@ -1,4 +1,5 @@
 import { hasCode } from '../../grafana/failures.js';
+import type { Code } from '../../model/codes.js';
 import { error, warning } from '../../model/diagnostic.js';
 import { toDiagnostic } from '../../model/errors.js';
 import type { Change, Outcome } from '../../model/report.js';
@@ -66,7 +67,7 @@ export class Ledger {
     this.#fail(account, code, message);
   }
 
-  #fail(account: Account, code: string, why: string): void {
+  #fail(account: Account, code: Code, why: string): void {
     const { change, partly } = account;
     const { uid, file, line, column } = change;
     const message = `Could not ${describe(change)}: ${why}${partly ? ` ${partly} Run apply again to finish.` : ''}`;

@@ -1,6 +1,7 @@
 import pLimit from 'p-limit';
 import { GrafanaError, hasCode } from '../../grafana/failures.js';
 import type { Health } from '../../grafana/health.js';
+import type { Code } from '../../model/codes.js';
 import type { Check } from '../../model/declared.js';
 import type { DesiredSource } from '../../model/desired.js';
 import { count, type Diagnostic, error } from '../../model/diagnostic.js';
@@ -38,7 +39,7 @@ export async function checkSources(session: Session, targets: readonly CheckTarg
 }
 
 /** Grafana's health check, then the entry's own. */
-export async function checkSource(session: Session, target: CheckTarget, code: string): Promise<Checked> {
+export async function checkSource(session: Session, target: CheckTarget, code: Code): Promise<Checked> {
   const { live, desired } = target;
   if (!live)
     return judge(target, [{ status: 'failed', message: 'It does not exist in Grafana. Apply it first.' }], code);
@@ -48,7 +49,7 @@ export async function checkSource(session: Session, target: CheckTarget, code: s
 }
 
 /** The first verdict is on health, the rest on the entry's checks in their order. */
-export function judge({ uid, desired }: Omit<CheckTarget, 'live'>, verdicts: readonly Health[], code: string): Checked {
+export function judge({ uid, desired }: Omit<CheckTarget, 'live'>, verdicts: readonly Health[], code: Code): Checked {
   const { name } = desired.settings;
   const results = verdicts.map((verdict, index) => ({
     uid,

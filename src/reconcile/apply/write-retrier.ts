@@ -1,13 +1,14 @@
 import { interrupted } from '../../grafana/channel.js';
 import { GrafanaError, hasCode } from '../../grafana/failures.js';
 import { attemptWeight } from '../../grafana/transport.js';
+import type { Code } from '../../model/codes.js';
 import { GrafsyncError } from '../../model/errors.js';
 import type { Session } from '../fleet/session.js';
 import { Breaker } from './breaker.js';
 import { WriteGate } from './write-gate.js';
 
 const WRITE_ATTEMPTS = 8;
-const OUT_OF_REACH = ['timeout', 'unreachable', 'tls', 'proxy', 'unauthorized', 'amg-sign-in', 'redirect'];
+const OUT_OF_REACH: Code[] = ['timeout', 'unreachable', 'tls', 'proxy', 'unauthorized', 'amg-sign-in', 'redirect'];
 
 export interface Attempt<Result> {
   send: () => Promise<Result>;
@@ -93,6 +94,6 @@ export class WriteRetrier {
   }
 }
 
-function unsettled(failure: GrafanaError, code: string): GrafsyncError {
+function unsettled(failure: GrafanaError, code: Code): GrafsyncError {
   return new GrafsyncError(code, `${failure.message} Whether it took effect is unknown; the next apply finds out.`);
 }

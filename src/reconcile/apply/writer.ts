@@ -1,7 +1,8 @@
-import type { Correlation, CorrelationSettings, DataSource, Settings } from '../../model/data-source.js';
+import type { DataSource, Settings } from '../../model/data-source.js';
 import { GrafsyncError } from '../../model/errors.js';
 import { MARKER_KEY } from '../../model/plugin-types.js';
-import { diffCorrelations } from '../../plan/attachments/correlations.js';
+import type { AttachmentWrite } from '../../plan/attachments/attachment.js';
+import type { AttachmentRoutes } from '../../plan/attachments/table.js';
 import { comparable, isSame } from '../../plan/diff.js';
 import type { Write } from '../../plan/target.js';
 import type { Session } from '../fleet/session.js';
@@ -95,28 +96,10 @@ export class Writer {
     });
   }
 
-  /** Grafana picks a correlation's uid, so a lost reply is settled by counting those with its content. */
-  async addCorrelation(
-    sourceUid: string,
-    correlation: CorrelationSettings,
-    wantedSoFar: readonly CorrelationSettings[],
-  ): Promise<void> {
-    await this.#retrier.write<unknown>({
-      send: () => this.#session.client.correlations.create(sourceUid, correlation),
-      settle: async ({ client }) => {
-        const { add } = diffCorrelations(wantedSoFar, await client.correlations.listFrom(sourceUid));
-        return add.includes(correlation) ? undefined : 'created';
-      },
-    });
-  }
-
-  async removeCorrelation({ sourceUID, uid }: Correlation): Promise<void> {
+  async attach(write: AttachmentWrite<AttachmentRoutes>): Promise<void> {
     await this.#retrier.write({
-      send: () => this.#session.client.correlations.delete(sourceUID, uid).then(() => 'gone'),
-      settle: async ({ client }) => {
-        const left = await client.correlations.listFrom(sourceUID);
-        return left.some((correlation) => correlation.uid === uid) ? undefined : 'gone';
-      },
+      send: () => write.send(this.#session.client).then(() => 'done'),
+      settle: async ({ client }) => ((await write.hasLanded(client)) ? 'done' : undefined),
     });
   }
 }

@@ -1,10 +1,10 @@
 import { referenceTo, type Variables } from '../../load/convert/variables.js';
-import { type Correlation, type DataSource, settingsOf, storedSecretKeys } from '../../model/data-source.js';
+import { type DataSource, settingsOf, storedSecretKeys } from '../../model/data-source.js';
 import { type JsonObject, mapLeaves, omitKeys, type Path, toPointer } from '../../model/json.js';
 import { readMarker } from '../../model/marker.js';
 import { IDENTITY_FIELDS, isSecretLookingField, maskSource, replaceEmbeddedSecrets } from '../../model/masking.js';
 import { RESERVED_KEYS } from '../../model/plugin-types.js';
-import { comparableCorrelation } from '../../plan/attachments/correlations.js';
+import type { AttachmentValues } from '../../plan/attachments/table.js';
 import { isSame } from '../../plan/diff.js';
 import { escapeTemplate } from '../../secrets/template.js';
 
@@ -12,12 +12,12 @@ export interface ExportedEntry {
   entry: JsonObject;
   /** The references that stand in for secrets, which the user must now fill. */
   references: string[];
-  /** A correlation cannot hold a masked value, so those that have one are left unmanaged. */
-  skippedCorrelations: boolean;
+  /** The keys of the attachments that hold a masked value, and so are left unmanaged. */
+  skipped: string[];
 }
 
 /** A live data source as an entry that plans no change and holds no secret. */
-export function toEntry(source: DataSource, correlations: readonly Correlation[], variables: Variables): ExportedEntry {
+export function toEntry(source: DataSource, attachments: AttachmentValues, variables: Variables): ExportedEntry {
   const marker = readMarker(source);
   const references: string[] = [];
   const variableFor = (path: Path, ...more: string[]) => {
@@ -46,8 +46,9 @@ export function toEntry(source: DataSource, correlations: readonly Correlation[]
       : replaceEmbeddedSecrets(text, () => noted(referenceTo(variableFor(path, 'secret'))));
   });
 
-  const links = { correlations: correlations.map(comparableCorrelation) };
-  const skippedCorrelations = !isSame(links, maskSource(links, marker?.masked));
+  const skipped = Object.entries(attachments)
+    .filter(([key, value]) => !isSame({ [key]: value }, maskSource({ [key]: value }, marker?.masked)))
+    .map(([key]) => key);
   const hasKnownAccess = source.access === 'proxy' || source.access === 'direct';
   const entry = {
     ...written,
@@ -55,9 +56,7 @@ export function toEntry(source: DataSource, correlations: readonly Correlation[]
     secureJsonData: Object.fromEntries(
       storedSecretKeys(source).map((key) => [key, noted(referenceTo(variableFor([key])))]),
     ),
-    ...(skippedCorrelations
-      ? {}
-      : mapLeaves(links, (leaf) => (typeof leaf === 'string' ? escapeTemplate(leaf) : leaf))),
+    ...mapLeaves(omitKeys(attachments, skipped), (leaf) => (typeof leaf === 'string' ? escapeTemplate(leaf) : leaf)),
     // A file cannot say any other access, so it is left as it is.
     ignore: hasKnownAccess ? [] : ['access'],
     protect: marker?.protect ?? false,
@@ -66,6 +65,6 @@ export function toEntry(source: DataSource, correlations: readonly Correlation[]
   return {
     entry: Object.fromEntries(Object.entries(entry).filter(([, value]) => isWorthWriting(value))),
     references,
-    skippedCorrelations,
+    skipped,
   };
 }

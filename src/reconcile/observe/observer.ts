@@ -4,11 +4,13 @@ import type { DesiredState } from '../../model/desired.js';
 import { GrafsyncError } from '../../model/errors.js';
 import { readMarker } from '../../model/marker.js';
 import { remembered } from '../../model/memo.js';
+import type { LiveAttachments } from '../../plan/attachments/table.js';
 import { type Match, matchSources } from '../../plan/match.js';
 import { factsNeeded } from '../../plan/server-rules.js';
 import type { LiveState, PlanRules, ServerFacts } from '../../plan/types.js';
 import { classifyUndeclared } from '../../plan/undeclared.js';
 import type { Session } from '../fleet/session.js';
+import { readAttachments } from './attachments.js';
 import { type Listing, listSources, withUnlisted } from './listing.js';
 
 /** Reads what a plan needs of a workspace, and nothing twice. */
@@ -66,11 +68,11 @@ export class Observer {
       ];
       const unread = new Set(needed.filter(({ uid }) => !records.has(uid)));
       if (unread.size === 0) {
-        const [server, correlations] = await Promise.all([
+        const [server, attachments] = await Promise.all([
           this.#facts(matches, sources.length),
-          this.#correlations(desired),
+          this.#attachments(matches),
         ]);
-        return { orgId, sources, records, mayBeCut, correlations, server };
+        return { orgId, sources, records, mayBeCut, attachments, server };
       }
       const read = await Promise.all([...unread].map((source) => this.#record(source)));
       for (const record of read) if (record) records.set(record.uid, record);
@@ -89,9 +91,11 @@ export class Observer {
     });
   }
 
-  async #correlations({ sources }: DesiredState): Promise<LiveState['correlations']> {
-    if (!sources.some(({ correlations }) => correlations)) return [];
-    return (await this.#session.client.correlations.list()) ?? 'unsupported';
+  #attachments(matches: readonly Match[]): Promise<LiveAttachments> {
+    return readAttachments(this.#session.client, (key) => {
+      const declaring = matches.filter(({ desired }) => key in desired.attachments);
+      return declaring.length > 0 ? declaring.flatMap(({ live }) => live?.uid ?? []) : undefined;
+    });
   }
 
   async #facts(matches: readonly Match[], liveCount: number): Promise<ServerFacts> {

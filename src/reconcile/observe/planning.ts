@@ -75,7 +75,7 @@ async function planLive(
   let plan = planWorkspace(desired, state, rules);
   if (!unguarded && needsUsage(plan)) {
     workspace.emit({ type: 'phase', phase: 'usage' });
-    const scan = await scanUsage(session, state.mayBeCut);
+    const scan = await scanUsage(session, state);
     plan = guardPlan(plan, state, scan, rules);
   }
   return { workspace, session, rules, desired, listing: await observer.listing(), state, readAt, plan };

@@ -1,15 +1,21 @@
 import pLimit from 'p-limit';
 import { hasCode } from '../../grafana/failures.js';
 import { GrafsyncError } from '../../model/errors.js';
+import { ATTACHMENTS } from '../../plan/attachments/table.js';
+import type { LiveState } from '../../plan/types.js';
 import { readAlertRule, readModel, withVariables } from '../../plan/usage/dashboard-references.js';
 import { readVariables } from '../../plan/usage/dashboard-variables.js';
 import type { Referrer, UsageScan } from '../../plan/usage/usage-index.js';
 import type { Session } from '../fleet/session.js';
+import { readAttachments } from './attachments.js';
 
 /** Reads all that can point at a data source. What cannot be read is a gap, never a sign that nothing does. */
-export async function scanUsage(session: Session, listMayBeCut: boolean): Promise<UsageScan> {
-  const { catalog, correlations } = session.client;
-  const gaps = listMayBeCut ? ['The list of data sources may be cut, so links from the rest cannot be seen.'] : [];
+export async function scanUsage(
+  session: Session,
+  { sources, mayBeCut }: Pick<LiveState, 'sources' | 'mayBeCut'>,
+): Promise<UsageScan> {
+  const { catalog } = session.client;
+  const gaps = mayBeCut ? ['The list of data sources may be cut, so links from the rest cannot be seen.'] : [];
   const orGap = async <Item>(what: string, reading: Promise<Item[]>): Promise<Item[]> => {
     try {
       return await reading;
@@ -36,8 +42,10 @@ export async function scanUsage(session: Session, listMayBeCut: boolean): Promis
       .then((read) => read.flat()),
     orGap('The alert rules', catalog.alertRules()),
     orGap(
-      'The correlations',
-      correlations.list().then((found) => found ?? []),
+      'The attachments of data sources',
+      readAttachments(session.client, (key) =>
+        'links' in ATTACHMENTS[key] ? sources.map(({ uid }) => uid) : undefined,
+      ).then((live) => [...live]),
     ),
   ]);
 
@@ -70,5 +78,5 @@ export async function scanUsage(session: Session, listMayBeCut: boolean): Promis
       references: readAlertRule(model),
     })),
   ];
-  return { referrers, gaps: gaps.sort(), correlations: links };
+  return { referrers, gaps: gaps.sort(), attachments: new Map(links) };
 }

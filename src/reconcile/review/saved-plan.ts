@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { readFile, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
+import type { Code } from '../../model/codes.js';
 import { describeFileProblem, GrafsyncError } from '../../model/errors.js';
 import { type Json, listAt, numberAt, objectAt, parseJson, textAt, valueAt } from '../../model/json.js';
 import type { Report } from '../../model/report.js';
@@ -53,7 +54,7 @@ export async function savePlan(
 /** Removes an older plan, so that a later step cannot take it for the one just made. Any other file is refused. */
 export async function makeRoomForPlan(file: string, cwd: string | undefined): Promise<void> {
   const path = resolve(cwd ?? '.', file);
-  const refuse = (code: string, why: string) => new GrafsyncError(code, `Cannot save the plan: ${why}.`, { file });
+  const refuse = (code: Code, why: string) => new GrafsyncError(code, `Cannot save the plan: ${why}.`, { file });
   if (!(await stat(dirname(path)).catch(() => undefined))) throw refuse('unwritable-file', 'its folder does not exist');
   const existing = await stat(path).catch(() => undefined);
   if (!existing?.isFile() || existing.size === 0) return;

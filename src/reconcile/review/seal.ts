@@ -1,10 +1,11 @@
 import { createHash, scryptSync } from 'node:crypto';
 import { type DataSource, storedSecretKeys } from '../../model/data-source.js';
+import { ATTACHMENT_KEYS, type AttachmentKey } from '../../model/declared.js';
 import type { DesiredSource } from '../../model/desired.js';
 import { compareText, forEachLeaf, fromPointer, type JsonObject, valueAt } from '../../model/json.js';
 import { maskSource } from '../../model/masking.js';
 import { MARKER_KEY } from '../../model/plugin-types.js';
-import { comparableCorrelation } from '../../plan/attachments/correlations.js';
+import { type PlannedAttachment, sideOf } from '../../plan/attachments/table.js';
 import { comparable } from '../../plan/diff.js';
 import { sensitivePointers } from '../../plan/documents.js';
 import { declaredDefault } from '../../plan/target.js';
@@ -41,7 +42,9 @@ export function sealPlan(
   const digests = (items: [string, unknown][]): Digests =>
     items
       .map(([label, content]): [string, string] => {
-        const shown = JSON.stringify(redactor.scrubFields(content, ['name', 'uid', 'type', 'checks', 'correlations']));
+        const shown = JSON.stringify(
+          redactor.scrubFields(content, ['name', 'uid', 'type', 'checks', ...ATTACHMENT_KEYS]),
+        );
         return [redactor.scrub(label), createHash('sha256').update(salt).update(shown).digest('hex')];
       })
       .sort(([a, x], [b, y]) => compareText(a, b) || compareText(x, y));
@@ -81,17 +84,15 @@ function unrotatable({ sensitive, references }: DesiredSource): string[] {
 /** The sources that the plan rests on, and apart from them the values that it masks. */
 function liveContent({ entries, deletes }: Plan, { sources }: LiveState) {
   const masked: string[] = [];
-  const touched = [...entries, ...deletes.map(({ live }) => ({ live, desired: undefined, correlations: undefined }))];
-  const shown = touched.flatMap(({ live, desired, correlations }): [string, unknown][] => {
+  const touched = [...entries, ...deletes.map(({ live }) => ({ live, desired: undefined, attachments: undefined }))];
+  const shown = touched.flatMap(({ live, desired, attachments }): [string, unknown][] => {
     if (!live) return [];
     const settings = comparable(live);
     const visible = maskSource(settings, sensitivePointers(desired, live));
     forEachLeaf(settings, (leaf, path) => {
       if (leaf !== valueAt(visible, ...path)) masked.push(JSON.stringify([live.uid, path, leaf]));
     });
-    const pending =
-      correlations && [correlations.add, correlations.remove].map((list) => list.map(comparableCorrelation));
-    return [[live.uid, { ...visible, ...bookkeeping(live), correlations: pending }]];
+    return [[live.uid, { ...visible, ...bookkeeping(live), ...(attachments && pendingWrites(attachments)) }]];
   });
   if (entries.some((entry) => declaredDefault(entry) === true)) {
     const holders = sources.filter(({ isDefault }) => isDefault).map(({ uid }) => uid);
@@ -100,13 +101,22 @@ function liveContent({ entries, deletes }: Plan, { sources }: LiveState) {
   return { shown, masked };
 }
 
+function pendingWrites(attachments: readonly PlannedAttachment[]) {
+  const items = (key: AttachmentKey, effect: string) =>
+    attachments
+      .flatMap((attachment) => (attachment.key === key ? attachment.writes : []))
+      .filter((write) => write.effect === effect)
+      .map(({ item }) => item);
+  return Object.fromEntries(ATTACHMENT_KEYS.map((key) => [key, [items(key, 'add'), items(key, 'remove')]]));
+}
+
 function bookkeeping(source: DataSource) {
   const { id, version, readOnly, jsonData } = source;
   return { id, version, readOnly, marker: jsonData[MARKER_KEY], secrets: storedSecretKeys(source) };
 }
 
 /** A secret counts by where it comes from, so that a rotation does not make a plan stale. */
-function desiredContent({ desired }: PlannedEntry) {
+function desiredContent({ desired, attachments }: PlannedEntry) {
   const { settings, sensitive, isDefault, protect, ignore, checks, references } = desired;
   return {
     ...maskSource(comparable({ ...settings, isDefault: false }), sensitive),
@@ -115,7 +125,7 @@ function desiredContent({ desired }: PlannedEntry) {
     ignore,
     checks,
     references: Object.entries(references).sort(([a], [b]) => compareText(a, b)),
-    correlations: desired.correlations?.map(comparableCorrelation),
+    ...sideOf(attachments, 'declared'),
   };
 }
 
