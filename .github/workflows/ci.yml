@@ -16,6 +16,8 @@ jobs:
       - uses: actions/checkout@v4
         with:
           persist-credentials: false
+          # .ci/run builds the last release from history.
+          fetch-depth: 0
       - uses: actions/setup-node@v4
         with:
           node-version: "20.20"

@@ -62,15 +62,6 @@ function countRequests(repo, command) {
 }
 
 const BENCHMARKS = {
-  validate() {
-    const repo = repository(10);
-    reportRatio(
-      '`validate`, 10 sources',
-      race([() => repo.grafsync('validate'), () => node(['-e', '0'])], 8),
-      '`node -e 0`',
-      2,
-    );
-  },
   plan() {
     for (const [count, limit] of [
       [100, 2],

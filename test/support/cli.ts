@@ -29,6 +29,8 @@ type Env = Record<string, string | undefined>;
 export class Repo {
   readonly dir = realpathSync(mkdtempSync(join(tmpdir(), 'grafsync-')));
   readonly env: Env;
+  /** The build that is run. */
+  cli = CLI;
 
   constructor(env: Env = {}) {
     this.env = { ...Object.fromEntries(INHERITED.map((name) => [name, process.env[name]])), HOME: this.dir, ...env };
@@ -53,7 +55,7 @@ export class Repo {
   /** A command line given as text is split at its spaces. */
   start(command: string | string[], env: Env = {}) {
     const args = typeof command === 'string' ? command.split(' ').filter(Boolean) : command;
-    const child = spawn(process.execPath, [CLI, ...args], {
+    const child = spawn(process.execPath, [this.cli, ...args], {
       cwd: this.dir,
       env: { ...this.env, ...env },
       stdio: ['ignore', 'pipe', 'pipe'],
