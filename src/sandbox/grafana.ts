@@ -21,6 +21,10 @@ export interface GrafanaOptions {
   failOverlappingWrites?: boolean;
   /** This many requests about a source that was just created get 403, as from a stale permission cache. */
   forbiddenAfterCreate?: number;
+  /** Default true. Without it there are no alert rule routes. */
+  unifiedAlerting?: boolean;
+  /** As 12.0 to 12.3: nothing converts between the dashboard schemas, and `/api` answers 406 for schema 2. */
+  refusesSchema2?: boolean;
 }
 
 /** The settings and state of one simulated server. */
@@ -44,6 +48,8 @@ export class Grafana {
       caseInsensitiveNames: options.caseInsensitiveNames ?? false,
       failOverlappingWrites: options.failOverlappingWrites ?? false,
       forbiddenAfterCreate: options.forbiddenAfterCreate ?? 0,
+      unifiedAlerting: options.unifiedAlerting ?? true,
+      refusesSchema2: options.refusesSchema2 ?? false,
     };
     this.profile = PROFILES[this.options.grafanaVersion];
     this.plugins = installedPlugins(this.profile);
@@ -52,6 +58,10 @@ export class Grafana {
 
   get hasRbac(): boolean {
     return !(this.options.amg && this.profile.major === 9);
+  }
+
+  get hasApis(): boolean {
+    return this.profile.dashboardVersions.length > 0;
   }
 
   org(id: number): OrgState {

@@ -27,3 +27,14 @@ function sortedCopy(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(sortedCopy);
   return isObject(value) ? withSortedKeys(value) : value;
 }
+
+/** The object at this path, or an empty one. */
+export function objectAt(value: unknown, ...path: string[]): JsonObject {
+  let found = value;
+  for (const key of path) found = isObject(found) ? found[key] : undefined;
+  return isObject(found) ? found : {};
+}
+
+export function objectsIn(list: unknown): JsonObject[] {
+  return Array.isArray(list) ? list.filter(isObject) : [];
+}

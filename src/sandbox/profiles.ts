@@ -28,6 +28,8 @@ export interface Profile {
   pagesCorrelations: boolean;
   /** A provisioned correlation is locked, rather than every correlation of a read-only source. */
   provisionedCorrelations: boolean;
+  /** The dashboard versions under `/apis`, the preferred one first. */
+  dashboardVersions: string[];
 }
 
 const V9: Profile = {
@@ -51,6 +53,7 @@ const V9: Profile = {
   correlationTypeInConfig: true,
   pagesCorrelations: false,
   provisionedCorrelations: false,
+  dashboardVersions: [],
 };
 
 const V10: Profile = {
@@ -78,6 +81,7 @@ const V12: Profile = {
   hasApiVersion: true,
   ownsTeamHttpHeaders: true,
   correlationTypeInConfig: false,
+  dashboardVersions: ['v1beta1', 'v0alpha1', 'v2beta1', 'v2alpha1'],
 };
 
 const V13: Profile = {
@@ -88,6 +92,7 @@ const V13: Profile = {
   rejectsUrlCredentials: true,
   changedUid: 'rejected',
   mintsExternalIds: true,
+  dashboardVersions: ['v2', 'v2beta1', 'v2alpha1', 'v0alpha1', 'v1', 'v1beta1'],
 };
 
 export const PROFILES: Record<GrafanaVersion, Profile> = { '9.4': V9, '10.4': V10, '12.4': V12, '13': V13 };

@@ -275,12 +275,14 @@ describe.each(await openTargets())('$label', (grafana) => {
       expect((await send('GET', path)).status).toBe(404);
     });
 
-    it('needs its target, and goes with it', async () => {
+    it('needs its target, and is hidden while that is gone', async () => {
       const [source, target] = [await grafana.create(), await grafana.create()];
       expect((await correlate(source, grafana.unique())).status).toBe(404);
       expect((await correlate(source, target.uid)).status).toBe(200);
       await send('DELETE', `${SOURCES}/uid/${target.uid}`);
       expect((await send('GET', of(source))).body).toEqual([]);
+      await grafana.create({ uid: target.uid });
+      expect((await send('GET', of(source))).body).toMatchObject([{ targetUID: target.uid }]);
     });
   });
 

@@ -7,6 +7,9 @@ interface SandboxFlags {
   grafanaVersion: string;
   amg?: boolean;
   latency: number;
+  alerting: boolean;
+  refuseSchema2?: boolean;
+  mysql?: boolean;
 }
 
 export function addSandboxCommand(program: Command): void {
@@ -17,21 +20,32 @@ export function addSandboxCommand(program: Command): void {
     .option('--grafana-version <version>', '9.4, 10.4, 12.4 or 13', '12.4')
     .option('--amg', 'behave as Amazon Managed Grafana does')
     .option('--latency <ms>', 'delay every reply', wholeNumber, 0)
+    .option('--no-alerting', 'switch unified alerting off')
+    .option('--refuse-schema2', 'answer 406 for a schema 2 dashboard, as Grafana 12.0 to 12.3 do')
+    .option('--mysql', 'compare names and uids without case, as on MySQL')
     .action(runSandbox);
 }
 
-async function runSandbox({ port, grafanaVersion: asked, amg, latency }: SandboxFlags): Promise<void> {
+async function runSandbox(flags: SandboxFlags): Promise<void> {
+  const { port, grafanaVersion: asked, amg } = flags;
   const { GRAFANA_VERSIONS, startSandbox } = await import('../../sandbox/index.js');
   const grafanaVersion = GRAFANA_VERSIONS.find(
     (version) => `${asked}.`.startsWith(`${version}.`) || version.startsWith(`${asked}.`),
   );
   if (!grafanaVersion) throw badOption(`--grafana-version takes ${GRAFANA_VERSIONS.join(', ')}.`);
 
-  const sandbox = await startSandbox({ port, grafanaVersion, amg, latencyMs: latency, recordRequests: false }).catch(
-    () => {
-      throw badOption(`Cannot listen on port ${port}. Choose another, or 0 for a free one.`);
-    },
-  );
+  const sandbox = await startSandbox({
+    port,
+    grafanaVersion,
+    amg,
+    latencyMs: flags.latency,
+    unifiedAlerting: flags.alerting,
+    refusesSchema2: flags.refuseSchema2,
+    caseInsensitiveNames: flags.mysql,
+    recordRequests: false,
+  }).catch(() => {
+    throw badOption(`Cannot listen on port ${port}. Choose another, or 0 for a free one.`);
+  });
   for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => void sandbox.close());
   process.stdout.write(
     [

@@ -17,7 +17,7 @@ export interface Call extends SandboxRequest {
   rawBody: Buffer;
 }
 
-export type Params = Partial<Record<'uid' | 'id' | 'name' | 'correlation' | 'rest', string>>;
+export type Params = Partial<Record<'uid' | 'id' | 'name' | 'correlation' | 'version' | 'namespace' | 'rest', string>>;
 
 export interface Route {
   method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE' | 'ANY';
@@ -48,7 +48,7 @@ export function createRouter(routes: Route[]): (method: string, pathname: string
 }
 
 function compile(pattern: string): RegExp {
-  const named = pattern.replaceAll(/:(\w+)/g, '(?<$1>[^/]+)');
+  const named = pattern.replaceAll('.', '\\.').replaceAll(/:(\w+)/g, '(?<$1>[^/]+)');
   return new RegExp(named.endsWith('/*') ? `^${named.slice(0, -2)}(?<rest>/.*)?$` : `^${named}/?$`);
 }
 

@@ -22,7 +22,7 @@ export const correlationRoutes: Route[] = [
 ];
 
 function listAll(call: Call): Reply {
-  const all = [...call.org.correlations.values()];
+  const all = call.org.visibleCorrelations();
   if (!call.grafana.profile.pagesCorrelations) return ok(all.map((row) => view(call, row)));
   const sourceUids = call.query.getAll('sourceUID');
   const matching = all.filter((row) => sourceUids.length === 0 || sourceUids.includes(row.sourceUID));
@@ -34,7 +34,7 @@ function listAll(call: Call): Reply {
 
 function listOfSource(call: Call): Reply {
   const { uid } = requireSource(call, NO_SOURCE);
-  const rows = [...call.org.correlations.values()].filter((row) => row.sourceUID === uid);
+  const rows = call.org.visibleCorrelations().filter((row) => row.sourceUID === uid);
   return ok(rows.map((row) => view(call, row)));
 }
 
@@ -92,7 +92,7 @@ function bindChanges(call: Call): Changes {
 
 function requireCorrelation({ org, params }: Call, source: StoredSource): StoredCorrelation {
   const row = org.correlations.get(params.correlation ?? '');
-  if (row?.sourceUID !== source.uid) throw plainError(404, 'Correlation not found');
+  if (row?.sourceUID !== source.uid || !org.isVisible(row)) throw plainError(404, 'Correlation not found');
   return row;
 }
 

@@ -1,3 +1,5 @@
+import { GROUP, isSchema2, LEGACY_VERSION, namespaceOf } from '../dashboards/api-versions.js';
+import { convertDashboard } from '../dashboards/convert.js';
 import { bindBody } from '../http/binding.js';
 import { ok, plainError, Refusal, type Reply } from '../http/replies.js';
 import { type Call, pageOf, positiveInteger, type Route } from '../http/router.js';
@@ -7,6 +9,7 @@ import { generateUid, type StoredDashboard } from '../state/rows.js';
 const ONE = '/api/dashboards/uid/:uid';
 const READ = { method: 'GET', action: 'dashboards:read' } as const;
 const WRITE = { action: 'dashboards:write', writeFailure: 'Failed to save dashboard' } as const;
+const NOT_FOUND = 'Dashboard not found';
 const LIBRARY_PANEL_KIND = 1;
 
 export const dashboardRoutes: Route[] = [
@@ -26,15 +29,26 @@ function search(call: Call): Reply {
   if (query.get('type') === 'dash-folder') return ok([]);
   const words = (query.get('query') ?? '').toLowerCase();
   const hits = [...org.dashboards.values()]
-    .filter(({ json }) => json.title.toLowerCase().includes(words))
-    .toSorted((a, b) => compareText(a.json.title, b.json.title));
+    .filter(({ title }) => title.toLowerCase().includes(words))
+    .toSorted((a, b) => compareText(a.title, b.title));
   const page = pageOf(hits, positiveInteger(query.get('page')) ?? 1, limit);
-  return ok(page.map(({ id, json: { uid, title } }) => ({ id, uid, title, url: urlOf(call, uid), type: 'dash-db' })));
+  return ok(page.map(({ id, uid, title }) => ({ id, uid, title, url: urlOf(call, uid), type: 'dash-db' })));
 }
 
+/** A schema 2 dashboard that converts comes back as any classic one: nothing in the reply tells them apart. */
 function get(call: Call): Reply {
-  const { id, version, json } = requireDashboard(call);
-  return ok({ dashboard: { ...json, id, version }, meta: { type: 'db', url: urlOf(call, json.uid), version } });
+  const { grafana, org } = call;
+  const stored = requireDashboard(call);
+  const { id, uid, version } = stored;
+  if (org.dashboards.readFails(uid)) throw plainError(404, NOT_FOUND);
+  const converted = convertDashboard(grafana, stored, LEGACY_VERSION);
+  const { spec, apiVersion } = converted.conversion?.failed ? stored : { ...converted, apiVersion: LEGACY_VERSION };
+  if (grafana.options.refusesSchema2 && isSchema2(apiVersion)) {
+    const path = `/apis/${GROUP}/${apiVersion}/namespaces/${namespaceOf(org.id)}/dashboards/${uid}`;
+    throw plainError(406, `dashboard api version not supported, use ${path} instead`);
+  }
+  const meta = { type: 'db', url: urlOf(call, uid), version, ...(grafana.hasApis && { apiVersion }) };
+  return ok({ dashboard: { ...spec, id, uid, version }, meta });
 }
 
 function save(call: Call): Reply {
@@ -47,27 +61,30 @@ function save(call: Call): Reply {
   if (old && old.version !== sent.version && !body.boolean('overwrite')) {
     throw new Refusal(412, { message: 'The dashboard has been changed by someone else', status: 'version-mismatch' });
   }
-  const { id, version } = call.org.saveDashboard({ ...sent, uid, title });
+  const { id, version } = call.org.dashboards.saveClassic({ ...sent, uid, title });
   return ok({ id, uid, status: 'success', url: urlOf(call, uid), version });
 }
 
 function remove(call: Call): Reply {
-  const { id, json } = requireDashboard(call);
-  call.org.dashboards.delete(json.uid);
-  return ok({ id, title: json.title, message: `Dashboard ${json.title} deleted` });
+  const { id, uid, title } = requireDashboard(call);
+  call.org.dashboards.delete(uid);
+  return ok({ ...(call.grafana.hasApis ? { uid } : { id }), title, message: `Dashboard ${title} deleted` });
 }
 
+/** What the caller may not see is dropped after paging and counting, so a short page need not be the last. */
 function listLibraryPanels({ org, query }: Call): Reply {
   const perPage = positiveInteger(query.get('perPage')) ?? 100;
   const page = positiveInteger(query.get('page')) ?? 1;
   const panels = [...org.libraryPanels.values()].toSorted((a, b) => compareText(a.name, b.name));
-  const elements = pageOf(panels, page, perPage).map((panel) => ({ ...panel, kind: LIBRARY_PANEL_KIND }));
+  const elements = pageOf(panels, page, perPage)
+    .filter(({ hidden }) => !hidden)
+    .map(({ uid, name, model }) => ({ uid, name, model, kind: LIBRARY_PANEL_KIND }));
   return ok({ result: { totalCount: panels.length, elements, page, perPage } });
 }
 
 function requireDashboard({ org, params }: Call): StoredDashboard {
   const dashboard = org.dashboards.get(params.uid ?? '');
-  if (!dashboard) throw plainError(404, 'Dashboard not found');
+  if (!dashboard) throw plainError(404, NOT_FOUND);
   return dashboard;
 }
 

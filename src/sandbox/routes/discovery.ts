@@ -1,3 +1,4 @@
+import { namespaceOf } from '../dashboards/api-versions.js';
 import { ok, plainError, type Reply } from '../http/replies.js';
 import { type Call, positiveInteger, type Route } from '../http/router.js';
 
@@ -15,9 +16,14 @@ function currentOrg({ org: { id } }: Call): Reply {
   return ok({ id, name: id === 1 ? 'Main Org.' : `Org ${id}`, address });
 }
 
-function frontendSettings({ grafana: { profile, options } }: Call): Reply {
+function frontendSettings({ grafana: { profile, options, hasApis }, org }: Call): Reply {
   const buildInfo = { version: profile.release, commit: 'sandbox', edition: 'Open Source' };
-  return ok({ appSubUrl: options.subPath, buildInfo });
+  return ok({
+    appSubUrl: options.subPath,
+    buildInfo,
+    namespace: hasApis ? namespaceOf(org.id) : undefined,
+    unifiedAlertingEnabled: options.unifiedAlerting,
+  });
 }
 
 function listPlugins({ grafana, query }: Call): Reply {

@@ -2,6 +2,7 @@ import type { Grafana } from '../grafana.js';
 import type { Route } from '../http/router.js';
 import { alertingRoutes } from './alerting.js';
 import { correlationRoutes } from './correlations.js';
+import { dashboardResourceRoutes } from './dashboard-resources.js';
 import { dashboardRoutes } from './dashboards.js';
 import { discoveryRoutes } from './discovery.js';
 import { healthRoutes } from './health.js';
@@ -11,7 +12,7 @@ import { sourceRoutes } from './sources.js';
 
 const MISSING_ON_AMG_10 = new Set(['PUT /api/datasources/uid/:uid', 'ANY /api/datasources/proxy/uid/:uid/*']);
 
-export function allRoutes({ profile, options }: Grafana): Route[] {
+export function allRoutes({ profile, options, hasApis }: Grafana): Route[] {
   // `/api/datasources/correlations` must be tried before `/api/datasources/:id`.
   const routes = [
     ...correlationRoutes,
@@ -21,7 +22,8 @@ export function allRoutes({ profile, options }: Grafana): Route[] {
     ...queryRoutes,
     ...discoveryRoutes,
     ...dashboardRoutes,
-    ...alertingRoutes,
+    ...(hasApis ? dashboardResourceRoutes : []),
+    ...(options.unifiedAlerting ? alertingRoutes : []),
   ];
   return routes.filter(({ method, pattern }) => {
     if (!profile.idRoutes && pattern.startsWith('/api/datasources/') && pattern.includes('/:id')) return false;

@@ -9,7 +9,8 @@ export function publicReply({ options, profile }: Grafana, pathname: string): Re
     if (options.amg) return { status: 400, body: 'Bad Request: Not allowed.' };
     return ok({ commit: 'sandbox', database: 'ok', version: profile.release });
   }
-  if (pathname.startsWith('/api/')) return undefined;
+  // Grafana tests for no slash, so `/apis` is an API path even in a version that lacks it.
+  if (pathname.startsWith('/api')) return undefined;
   if (pathname === '/healthz') return { status: 200, body: 'Ok' };
   if (pathname === '/login') return { status: 200, headers: { 'content-type': 'text/html' }, body: LOGIN_PAGE };
   return redirect(`${options.subPath}/login`);

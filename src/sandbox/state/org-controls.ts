@@ -1,4 +1,6 @@
+import { isSchema2 } from '../dashboards/api-versions.js';
 import type { Grafana } from '../grafana.js';
+import type { JsonObject } from '../json.js';
 import type { OrgState } from './org-state.js';
 import {
   type AlertRule,
@@ -11,6 +13,13 @@ import {
 
 type SourcePatch = Partial<StoredSource> & ({ name: string; type: string } | { uid: string });
 
+interface Schema2Dashboard {
+  uid: string;
+  spec: JsonObject & { title: string };
+  /** Default v2beta1. */
+  apiVersion?: string;
+}
+
 /** Reads and writes an org's state behind the API's back. Rows go in and come out as copies. */
 export interface Org {
   /**
@@ -21,9 +30,13 @@ export interface Org {
   get(uid: string): StoredSource | undefined;
   all(): StoredSource[];
   remove(uid: string): void;
+  /** Those that the API shows: one whose target is gone is left out. */
   correlations(): StoredCorrelation[];
   addCorrelation(row: Partial<StoredCorrelation> & { sourceUID: string }): StoredCorrelation;
   addDashboard(json: DashboardJson): void;
+  addSchema2Dashboard(dashboard: Schema2Dashboard): void;
+  /** The dashboard stays in search results, and its next reads fail, on any route. */
+  breakDashboard(uid: string, times?: number): void;
   addAlertRule(rule: AlertRule): void;
   addLibraryPanel(panel: LibraryPanel): void;
   /** Runs the start-up migration that moves Prometheus sources with SigV4 to the Amazon plugin. */
@@ -39,7 +52,7 @@ export function controlOrg(grafana: Grafana, org: OrgState): Org {
       const row = org.sources.byUid(uid);
       if (row) org.deleteSource(row);
     },
-    correlations: () => structuredClone([...org.correlations.values()]),
+    correlations: () => structuredClone(org.visibleCorrelations()),
     addCorrelation: (row) => {
       const defaults = {
         uid: generateUid(),
@@ -53,7 +66,15 @@ export function controlOrg(grafana: Grafana, org: OrgState): Org {
       org.correlations.set(correlation.uid, correlation);
       return structuredClone(correlation);
     },
-    addDashboard: (json) => void org.saveDashboard(json),
+    addDashboard: (json) => void org.dashboards.saveClassic(json),
+    addSchema2Dashboard: ({ uid, spec, apiVersion = 'v2beta1' }) => {
+      const { release, dashboardVersions } = grafana.profile;
+      if (!isSchema2(apiVersion) || !dashboardVersions.includes(apiVersion)) {
+        throw new RangeError(`Grafana ${release} cannot store a schema 2 dashboard as ${apiVersion}.`);
+      }
+      org.dashboards.save({ uid, title: spec.title, apiVersion, spec });
+    },
+    breakDashboard: (uid, times = Infinity) => void org.dashboards.failingReads.set(uid, times),
     addAlertRule: (rule) => void org.alertRules.set(rule.uid, structuredClone(rule)),
     addLibraryPanel: (panel) => void org.libraryPanels.set(panel.uid, structuredClone(panel)),
     migratePrometheus: () => migratePrometheus(org),

@@ -1,11 +1,5 @@
-import type {
-  AlertRule,
-  DashboardJson,
-  LibraryPanel,
-  StoredCorrelation,
-  StoredDashboard,
-  StoredSource,
-} from './rows.js';
+import { DashboardTable } from './dashboard-table.js';
+import type { AlertRule, LibraryPanel, StoredCorrelation, StoredSource } from './rows.js';
 import { SourceCache } from './source-cache.js';
 import { SourceTable } from './source-table.js';
 
@@ -17,10 +11,9 @@ export class OrgState {
   /** By source id: how many more requests about it are refused. */
   readonly pendingDenials = new Map<number, number>();
   readonly correlations = new Map<string, StoredCorrelation>();
-  readonly dashboards = new Map<string, StoredDashboard>();
+  readonly dashboards = new DashboardTable();
   readonly alertRules = new Map<string, AlertRule>();
   readonly libraryPanels = new Map<string, LibraryPanel>();
-  #lastDashboardId = 0;
 
   constructor(id: number, ignoreCase: boolean) {
     this.id = id;
@@ -31,19 +24,17 @@ export class OrgState {
   deleteSource(row: StoredSource): void {
     this.sources.delete(row);
     this.pendingDenials.delete(row.id);
-    for (const { uid, sourceUID, targetUID } of this.correlations.values()) {
-      if (sourceUID === row.uid || targetUID === row.uid) this.correlations.delete(uid);
+    for (const { uid, sourceUID } of this.correlations.values()) {
+      if (sourceUID === row.uid) this.correlations.delete(uid);
     }
   }
 
-  saveDashboard(json: DashboardJson): StoredDashboard {
-    const old = this.dashboards.get(json.uid);
-    const dashboard = {
-      id: old?.id ?? ++this.#lastDashboardId,
-      version: (old?.version ?? 0) + 1,
-      json: structuredClone(json),
-    };
-    this.dashboards.set(json.uid, dashboard);
-    return dashboard;
+  /** A correlation outlives its target, unseen until a source has that uid again. */
+  isVisible({ type, targetUID }: StoredCorrelation): boolean {
+    return type === 'external' || targetUID === undefined || this.sources.byUid(targetUID) !== undefined;
+  }
+
+  visibleCorrelations(): StoredCorrelation[] {
+    return [...this.correlations.values()].filter((row) => this.isVisible(row));
   }
 }

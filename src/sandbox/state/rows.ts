@@ -37,10 +37,21 @@ export interface StoredCorrelation {
 
 export type DashboardJson = JsonObject & { uid: string; title: string };
 
-export interface StoredDashboard {
+export interface DashboardContent {
+  uid: string;
+  title: string;
+  apiVersion: string;
+  /** The classic JSON, or the spec of schema 2. */
+  spec: JsonObject;
+  annotations?: JsonObject;
+}
+
+export interface StoredDashboard extends DashboardContent {
   id: number;
   version: number;
-  json: DashboardJson;
+  /** What the Kubernetes-style API calls the uid. Its `name` is the dashboard's uid. */
+  resourceUid: string;
+  created: string;
 }
 
 export interface AlertRule {
@@ -54,6 +65,8 @@ export interface LibraryPanel {
   uid: string;
   name: string;
   model: JsonObject;
+  /** In a folder that the caller may not see. */
+  hidden?: boolean;
 }
 
 export function generateUid(): string {
