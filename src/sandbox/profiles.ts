@@ -24,7 +24,9 @@ export interface Profile {
   hasApiVersion: boolean;
   ownsTeamHttpHeaders: boolean;
   mintsExternalIds: boolean;
+  /** A correlation's type is in its `config`, and can only be `query`. */
   correlationTypeInConfig: boolean;
+  correlationTransformations: boolean;
   pagesCorrelations: boolean;
   /** A provisioned correlation is locked, rather than every correlation of a read-only source. */
   provisionedCorrelations: boolean;
@@ -51,6 +53,7 @@ const V9: Profile = {
   ownsTeamHttpHeaders: false,
   mintsExternalIds: false,
   correlationTypeInConfig: true,
+  correlationTransformations: false,
   pagesCorrelations: false,
   provisionedCorrelations: false,
   dashboardVersions: [],
@@ -67,6 +70,7 @@ const V10: Profile = {
   checksRenames: true,
   typeAliases: true,
   logoInSingleSource: true,
+  correlationTransformations: true,
   pagesCorrelations: true,
   provisionedCorrelations: true,
 };

@@ -275,6 +275,23 @@ describe.each(await openTargets())('$label', (grafana) => {
       expect((await send('GET', path)).status).toBe(404);
     });
 
+    it('takes external only as a top-level type, in the versions that have one', async () => {
+      const source = await grafana.create();
+      const config = { field: 'id', target: { url: 'http://127.0.0.1:9' } };
+      const body = { label: 'Ticket', type: 'external', config };
+      const inConfig = await send('POST', of(source), { ...body, config: { ...config, type: 'external' } });
+      const onTop = await send('POST', of(source), body);
+      expect([inConfig.status, onTop.status]).toEqual(major >= 12 ? [500, 200] : [400, 400]);
+    });
+
+    it('keeps transformations from 10 on', async () => {
+      const source = await grafana.create();
+      const transformations = [{ type: 'logfmt' }];
+      const config = { type: 'query', field: 'id', target: {}, transformations };
+      const { body } = await send('POST', of(source), { targetUID: source.uid, label: 'Self', type: 'query', config });
+      expect(body.result.config.transformations).toEqual(major >= 10 ? transformations : undefined);
+    });
+
     it('needs its target, and is hidden while that is gone', async () => {
       const [source, target] = [await grafana.create(), await grafana.create()];
       expect((await correlate(source, grafana.unique())).status).toBe(404);

@@ -107,6 +107,13 @@ describe('correlations', () => {
     },
   );
 
+  it('are counted even while hidden', async () => {
+    const { org, send } = await openSandbox();
+    org.put(source('a'));
+    org.addCorrelation({ sourceUID: 'a', targetUID: 'gone' });
+    expect((await send('GET', `${SOURCES}/correlations`)).body).toMatchObject({ correlations: [], totalCount: 1 });
+  });
+
   it('come in pages of 100', async () => {
     const { org, send } = await openSandbox();
     org.put(source('a'));

@@ -1,7 +1,6 @@
-import { bindBody, Fields } from '../http/binding.js';
-import { badRequestData, ok, plainError, type Reply } from '../http/replies.js';
+import { ok, plainError, type Reply } from '../http/replies.js';
 import { type Call, pageOf, positiveInteger, type Route } from '../http/router.js';
-import { withSortedKeys } from '../json.js';
+import { bindChanges, bindNewCorrelation, CREATE_FAILURE } from '../rules/correlation-command.js';
 import { requireSource } from '../rules/find-source.js';
 import { generateUid, type StoredCorrelation, type StoredSource } from '../state/rows.js';
 
@@ -10,13 +9,12 @@ const ONE = `${OF_SOURCE}/:correlation`;
 const READ = { method: 'GET', action: 'datasources:read' } as const;
 const action = 'datasources:write';
 const NO_SOURCE = 'Source data source not found';
-const TYPES = ['query', 'external'];
 
 export const correlationRoutes: Route[] = [
   { ...READ, pattern: '/api/datasources/correlations', handle: listAll },
   { ...READ, pattern: OF_SOURCE, handle: listOfSource },
   { ...READ, pattern: ONE, handle: get },
-  { method: 'POST', pattern: OF_SOURCE, action, writeFailure: 'Failed to add correlation', handle: create },
+  { method: 'POST', pattern: OF_SOURCE, action, writeFailure: CREATE_FAILURE, handle: create },
   { method: 'PATCH', pattern: ONE, action, writeFailure: 'Failed to update correlation', handle: update },
   { method: 'DELETE', pattern: ONE, action, writeFailure: 'Failed to delete correlation', handle: remove },
 ];
@@ -29,7 +27,8 @@ function listAll(call: Call): Reply {
   const limit = Math.min(positiveInteger(call.query.get('limit')) ?? 100, 1000);
   const page = positiveInteger(call.query.get('page')) ?? 1;
   const correlations = pageOf(matching, page, limit).map((row) => view(call, row));
-  return ok({ correlations, totalCount: matching.length, page, limit });
+  // The count knows nothing of the filter or of hidden rows, so the pages may never add up to it.
+  return ok({ correlations, totalCount: call.org.correlations.size, page, limit });
 }
 
 function listOfSource(call: Call): Reply {
@@ -43,13 +42,11 @@ function get(call: Call): Reply {
 }
 
 function create(call: Call): Reply {
-  const { type, ...changes } = bindChanges(call);
-  const targetUID = bindBody(call).string('targetUID') || undefined;
-  if (type === undefined || (type === 'query' && targetUID === undefined)) throw badRequestData();
+  const { targetUID, ...fields } = bindNewCorrelation(call);
   const source = requireWritableSource(call);
   if (targetUID !== undefined && !call.org.sources.byUid(targetUID)) throw plainError(404, 'Data source not found');
   const defaults = { uid: generateUid(), label: '', description: '', provisioned: false };
-  const row = { ...defaults, ...changes, sourceUID: source.uid, targetUID, type };
+  const row = { ...defaults, ...fields, sourceUID: source.uid, targetUID };
   call.org.correlations.set(row.uid, row);
   return ok({ message: 'Correlation created', result: view(call, row) });
 }
@@ -68,26 +65,6 @@ function update(call: Call): Reply {
 function remove(call: Call): Reply {
   call.org.correlations.delete(requireWritableCorrelation(call).uid);
   return ok({ message: 'Correlation deleted' });
-}
-
-type Changes = Partial<Pick<StoredCorrelation, 'label' | 'description' | 'type'>> & Pick<StoredCorrelation, 'config'>;
-
-/** The fields that were sent, of those that can be changed later. The target is not one of them. */
-function bindChanges(call: Call): Changes {
-  const body = bindBody(call);
-  const config = new Fields(body.object('config'));
-  const holderOfType = call.grafana.profile.correlationTypeInConfig ? config : body;
-  if (holderOfType.has('type') && !TYPES.includes(holderOfType.string('type'))) throw badRequestData();
-  return {
-    ...(body.has('label') && { label: body.string('label') }),
-    ...(body.has('description') && { description: body.string('description') }),
-    ...(holderOfType.has('type') && { type: holderOfType.string('type') }),
-    config: {
-      ...(config.has('field') && { field: config.string('field') }),
-      ...(config.has('target') && { target: withSortedKeys(config.object('target')) }),
-      ...(config.has('transformations') && { transformations: structuredClone(config.array('transformations')) }),
-    },
-  };
 }
 
 function requireCorrelation({ org, params }: Call, source: StoredSource): StoredCorrelation {
