@@ -25,6 +25,10 @@ export interface GrafanaOptions {
   unifiedAlerting?: boolean;
   /** As 12.0 to 12.3: nothing converts between the dashboard schemas, and `/api` answers 406 for schema 2. */
   refusesSchema2?: boolean;
+  /** As with `datasourcesRerouteLegacyCRUDAPIs`: a source read by uid has `version: 0`. */
+  losesVersionOnRead?: boolean;
+  /** As an idle Grafana Cloud stack: every answer is a 503 until this long after the first request. */
+  sleepMs?: number;
 }
 
 /** The settings and state of one simulated server. */
@@ -50,6 +54,8 @@ export class Grafana {
       forbiddenAfterCreate: options.forbiddenAfterCreate ?? 0,
       unifiedAlerting: options.unifiedAlerting ?? true,
       refusesSchema2: options.refusesSchema2 ?? false,
+      losesVersionOnRead: options.losesVersionOnRead ?? false,
+      sleepMs: options.sleepMs ?? 0,
     };
     this.profile = PROFILES[this.options.grafanaVersion];
     this.plugins = installedPlugins(this.profile);

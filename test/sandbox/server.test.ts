@@ -1,4 +1,4 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { startSandbox } from '../../src/sandbox/index.js';
 import { openSandbox, SOURCES, source } from './helpers.js';
 
@@ -35,6 +35,18 @@ describe('the server', () => {
       await send('GET', `${SOURCES}/abc`),
     ];
     expect(answers.map(({ status }) => status)).toEqual([400, 400, 400, 400, 400]);
+  });
+
+  it('with sleepMs handles nothing until that long after its first request', async () => {
+    vi.useFakeTimers({ toFake: ['performance'] });
+    onTestFinished(() => void vi.useRealTimers());
+    const { org, send } = await openSandbox({ sleepMs: 60_000 });
+    vi.advanceTimersByTime(90_000);
+    expect(await send('GET', '/api/health')).toMatchObject({ status: 503, body: { code: 'Loading' } });
+    vi.advanceTimersByTime(59_000);
+    expect([(await send('POST', SOURCES, source('a'))).status, org.all()]).toEqual([503, []]);
+    vi.advanceTimersByTime(1000);
+    expect((await send('GET', SOURCES)).status).toBe(200);
   });
 
   it('fails to start on a port that is taken', async () => {

@@ -34,8 +34,23 @@ describe('sources', () => {
   ] as const)('with caseInsensitiveNames %s answer a name in another case with %i', async ([ignoreCase, status]) => {
     const { org, send } = await openSandbox({ caseInsensitiveNames: ignoreCase });
     const row = org.put(source('a', { name: 'logs' }));
-    expect((await send('PUT', A, { ...row, name: 'Logs' })).status).toBe(200);
+    expect((await send('PUT', A, { ...row, name: 'Logs' })).status).toBe(status);
     expect((await send('POST', SOURCES, source('b', { name: 'LOGS' }))).status).toBe(status);
+  });
+
+  it('can be renamed by case alone on MySQL in 9.4, which has no check', async () => {
+    const { org, send } = await openSandbox({ grafanaVersion: '9.4', caseInsensitiveNames: true });
+    org.put(source('a', { name: 'logs' }));
+    expect((await send('PUT', A, source('a', { name: 'Logs' }))).body.name).toBe('Logs');
+  });
+
+  it('with losesVersionOnRead show version 0 by uid alone, and still check a version that is sent', async () => {
+    const { org, send } = await openSandbox({ losesVersionOnRead: true });
+    const row = org.put(source('a', { version: 5 }));
+    const reads = [await send('GET', A), await send('GET', `${SOURCES}/name/a`)];
+    expect(reads.map(({ body }) => body.version)).toEqual([0, 5]);
+    expect((await send('PUT', A, { ...row, version: 4 })).status).toBe(409);
+    expect((await send('PUT', A, reads[0]?.body)).body.datasource.version).toBe(1);
   });
 
   it('get a name from their type when they have none', async () => {

@@ -9,6 +9,8 @@ import { type Call, createRouter, decodeParams, type Match, positiveInteger, typ
 // Without latency a write takes no time at all, and none could overlap it.
 const SHORTEST_WRITE_LOCK_MS = 5;
 
+const LOADING = { code: 'Loading', message: 'Your instance is loading, and will be ready shortly.' };
+
 const VIEWER_ACTIONS = new Set([
   'orgs:read',
   'dashboards:read',
@@ -17,13 +19,16 @@ const VIEWER_ACTIONS = new Set([
   'datasources:query',
 ]);
 
-/** Takes a request through what precedes a handler: latency, the write lock, sign-in and permission. */
+/** Takes a request through what precedes a handler: waking, latency, the write lock, sign-in and permission. */
 export function createDispatcher(grafana: Grafana, routes: Route[]): Dispatcher {
   const findRoute = createRouter(routes);
-  const { latencyMs, failOverlappingWrites } = grafana.options;
+  const { latencyMs, failOverlappingWrites, sleepMs } = grafana.options;
   let writeLocked = false;
+  let awakeAt: number | undefined;
 
   return async (request, rawBody) => {
+    awakeAt ??= performance.now() + sleepMs;
+    if (performance.now() < awakeAt) return { status: 503, body: LOADING };
     const pathname = request.path.split('?', 1)[0] ?? '';
     const match = findRoute(request.method, pathname);
     const writeFailure = failOverlappingWrites ? match?.route.writeFailure : undefined;

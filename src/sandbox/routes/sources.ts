@@ -38,7 +38,9 @@ function list({ grafana, org }: Call): Reply {
 }
 
 function get(call: Call): Reply {
-  return ok(fullView(call.grafana, requireSource(call)));
+  const row = requireSource(call);
+  const losesVersion = call.grafana.options.losesVersionOnRead && call.params.uid !== undefined;
+  return ok(fullView(call.grafana, losesVersion ? { ...row, version: 0 } : row));
 }
 
 function idByName(call: Call): Reply {

@@ -26,8 +26,9 @@ export function updateSource(call: Call): StoredSource {
   const uidHolder = org.sources.byUid(uid);
   if (profile.changedUid !== 'rekeys' && uidHolder !== old) throw plainError(500, UPDATE_FAILURE);
   checkLengths(profile, command);
-  const nameTaken = command.name !== old.name && (org.sources.byName(command.name) ?? old) !== old;
-  if (nameTaken && profile.checksRenames) {
+  // The check does not leave out the source itself, which MySQL finds under a name in another case.
+  const nameHolder = command.name === old.name ? undefined : org.sources.byName(command.name);
+  if (nameHolder && profile.checksRenames) {
     throw plainError(409, `${UPDATE_FAILURE}: data source with the same name already exists`);
   }
   checkUid(profile, uid);
@@ -47,7 +48,7 @@ export function updateSource(call: Call): StoredSource {
     // It counts from what was sent, so a write without a version sets it back to 1.
     version: sentVersion + 1,
   };
-  const breaksUniqueIndex = nameTaken || (uidHolder ?? old) !== old;
+  const breaksUniqueIndex = (nameHolder ?? old) !== old || (uidHolder ?? old) !== old;
   if (breaksUniqueIndex || overflowsColumn(grafana, row)) throw plainError(500, UPDATE_FAILURE);
   org.sources.saveAsOnlyDefault(row);
   return row;
