@@ -1,63 +1,8 @@
-import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import type { Body } from '../contract/http.js';
-import { openBackend, openSandbox, SOURCES, source } from './helpers.js';
+import { openBackend, openSandbox, source } from './helpers.js';
+import { corpus, readRecordings, replaySources } from './replay.js';
 
-interface Exchange {
-  server: string;
-  method: string;
-  path: string;
-  requestBody: Body;
-  status: number;
-  responseBody: Body;
-}
-
-interface Recording {
-  file: string;
-  kind: 'true-recording' | 'saved-response';
-  grafanaVersion: string;
-  exchanges: Exchange[];
-}
-
-// What depends on the build, the installed plugins or chance is compared by type alone.
-const VARIES = new Set(['commit', 'traceID', 'typeName']);
-
-/** The body with its incidental values replaced by their types. */
-function shapeOf(value: Body, key = ''): unknown {
-  if (Array.isArray(value)) return value.map((item) => shapeOf(item));
-  if (typeof value === 'object' && value !== null) {
-    const entries = Object.entries(value).filter(([name]) => name !== 'enterpriseCommit');
-    return Object.fromEntries(entries.map(([name, item]) => [name, shapeOf(item, name)]));
-  }
-  if (key === 'typeLogoUrl') return value === '' ? 'empty' : 'set';
-  return VARIES.has(key) || (key === 'version' && typeof value === 'string') ? typeof value : value;
-}
-
-function isCreate({ method, path, status }: Exchange): boolean {
-  return method === 'POST' && path === SOURCES && status === 200;
-}
-
-/** The sources that the server had before the recording began. */
-function initialSources(exchanges: Exchange[]): Body[] {
-  const created = exchanges.filter(isCreate).map(({ responseBody }) => responseBody.name);
-  const listed = exchanges.find(({ method, path }) => method === 'GET' && path === SOURCES)?.responseBody ?? [];
-  return listed.filter(({ name }: Body) => !created.includes(name));
-}
-
-/** A uid that the recorded server made up is asked for, so that later requests can use it. */
-function requestBodyOf(exchange: Exchange): unknown {
-  if (!isCreate(exchange)) return exchange.requestBody ?? undefined;
-  return { uid: exchange.responseBody.datasource.uid, ...exchange.requestBody };
-}
-
-function readRecordings(folder: string): Recording[] {
-  const files = readdirSync(folder).filter((file) => file.endsWith('.json'));
-  return files.map((file) => ({ file, ...JSON.parse(readFileSync(join(folder, file), 'utf8')) }));
-}
-
-const corpus = process.env.GRAFSYNC_CORPUS;
-const recordings = corpus ? readRecordings(join(corpus, 'recordings')) : [];
+const recordings = readRecordings('recordings');
 const sessions = recordings.filter(({ kind }) => kind === 'true-recording');
 const savedQueries = recordings.filter(({ kind }) => kind === 'saved-response');
 
@@ -69,17 +14,11 @@ describe('recordings of real Grafana servers', () => {
   });
 
   it.for(sessions)('$file gets the same answers', async (recording) => {
-    for (const server of new Set(recording.exchanges.map((exchange) => exchange.server))) {
-      const exchanges = recording.exchanges.filter((exchange) => exchange.server === server);
-      const grafanaVersion = recording.grafanaVersion.startsWith('9.') ? '9.4' : '10.4';
-      const { org, send } = await openSandbox({ grafanaVersion });
-      for (const row of initialSources(exchanges)) org.put(row);
-      for (const exchange of exchanges) {
-        const { method, path, status, responseBody } = exchange;
-        const answer = await send(method, path, requestBodyOf(exchange));
-        expect(shapeOf(answer), `${server}: ${method} ${path}`).toEqual(shapeOf({ status, body: responseBody }));
-      }
-    }
+    const { got, recorded } = await replaySources(
+      recording,
+      recording.grafanaVersion.startsWith('9.') ? '9.4' : '10.4',
+    );
+    expect(got).toEqual(recorded);
   });
 
   it.for(savedQueries)('$file is what the same series gives here', async ({ exchanges }) => {

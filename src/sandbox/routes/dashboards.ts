@@ -5,6 +5,7 @@ import { ok, plainError, Refusal, type Reply } from '../http/replies.js';
 import { type Call, pageOf, positiveInteger, type Route } from '../http/router.js';
 import { compareText } from '../json.js';
 import { generateUid, type StoredDashboard } from '../state/rows.js';
+import { searchHit, slugOf, urlOf } from './dashboard-views.js';
 
 const ONE = '/api/dashboards/uid/:uid';
 const READ = { method: 'GET', action: 'dashboards:read' } as const;
@@ -30,9 +31,9 @@ function search(call: Call): Reply {
   const words = (query.get('query') ?? '').toLowerCase();
   const hits = [...org.dashboards.values()]
     .filter(({ title }) => title.toLowerCase().includes(words))
-    .toSorted((a, b) => compareText(a.title, b.title));
+    .toSorted((a, b) => compareText(a.title.toLowerCase(), b.title.toLowerCase()));
   const page = pageOf(hits, positiveInteger(query.get('page')) ?? 1, limit);
-  return ok(page.map(({ id, uid, title }) => ({ id, uid, title, url: urlOf(call, uid), type: 'dash-db' })));
+  return ok(page.map((dashboard) => searchHit(call, dashboard)));
 }
 
 /** A schema 2 dashboard that converts comes back as any classic one: nothing in the reply tells them apart. */
@@ -47,7 +48,13 @@ function get(call: Call): Reply {
     const path = `/apis/${GROUP}/${apiVersion}/namespaces/${namespaceOf(org.id)}/dashboards/${uid}`;
     throw plainError(406, `dashboard api version not supported, use ${path} instead`);
   }
-  const meta = { type: 'db', url: urlOf(call, uid), version, ...(grafana.hasApis && { apiVersion }) };
+  const meta = {
+    type: 'db',
+    slug: slugOf(stored.title),
+    url: urlOf(call, stored),
+    version,
+    ...(grafana.hasApis && { apiVersion }),
+  };
   return ok({ dashboard: { ...spec, id, uid, version }, meta });
 }
 
@@ -61,8 +68,8 @@ function save(call: Call): Reply {
   if (old && old.version !== sent.version && !body.boolean('overwrite')) {
     throw new Refusal(412, { message: 'The dashboard has been changed by someone else', status: 'version-mismatch' });
   }
-  const { id, version } = call.org.dashboards.saveClassic({ ...sent, uid, title });
-  return ok({ id, uid, status: 'success', url: urlOf(call, uid), version });
+  const saved = call.org.dashboards.saveClassic({ ...sent, uid, title });
+  return ok({ id: saved.id, uid, status: 'success', url: urlOf(call, saved), version: saved.version });
 }
 
 function remove(call: Call): Reply {
@@ -86,8 +93,4 @@ function requireDashboard({ org, params }: Call): StoredDashboard {
   const dashboard = org.dashboards.get(params.uid ?? '');
   if (!dashboard) throw plainError(404, NOT_FOUND);
   return dashboard;
-}
-
-function urlOf({ grafana }: Call, uid: string): string {
-  return `${grafana.options.subPath}/d/${uid}`;
 }
