@@ -4,10 +4,7 @@ import type { RunOptions } from '../reconcile/fleet/options.js';
 export type Format = 'text' | 'json' | 'markdown' | 'prometheus';
 
 /** The flags as commander hands them over. Most are the library's options of the same name. */
-export type Flags<Options = RunOptions> = Omit<Options, 'env' | 'workspaces'> & {
-  workspace?: string[];
-  format: Format;
-};
+export type Flags<Options = RunOptions> = Omit<Options, 'env'> & { format: Format };
 
 export function wholeNumber(text: string): number {
   if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError('Give a whole number.');

@@ -20,7 +20,6 @@ export class Invocation<Given extends Flags> {
     this.options = {
       ...flags,
       env: process.env,
-      workspaces: flags.workspace,
       signal: interruptSignal(),
       onEvent: this.#progress.onEvent,
     };

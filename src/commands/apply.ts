@@ -1,17 +1,18 @@
 import { error, warning } from '../model/diagnostic.js';
-import { toDiagnostic } from '../model/errors.js';
+import { badOption, toDiagnostic } from '../model/errors.js';
 import { buildReport, type CheckResult, type Outcome, type Report } from '../model/report.js';
 import { Executor } from '../reconcile/apply/executor.js';
 import { Preflight } from '../reconcile/apply/preflight.js';
 import { checkSources } from '../reconcile/apply/verify.js';
 import type { Fleet } from '../reconcile/fleet/fleet.js';
+import { DRY_RUN, requireKnownOptions } from '../reconcile/fleet/known-options.js';
 import type { ApplyOptions } from '../reconcile/fleet/options.js';
 import { reportOnFleet } from '../reconcile/fleet/results.js';
 import type { Workspace } from '../reconcile/fleet/workspace.js';
-import { type Planned, replan, reportWorkspace } from '../reconcile/observe/planning.js';
-import { newSalt, readSavedPlan, type SavedPlan, withSavedOptions } from '../reconcile/review/saved-plan.js';
-import { describeMoves, type Seal, sealPlan } from '../reconcile/review/seal.js';
-import { planAndJudge, planReport } from './plan.js';
+import { type Planned, reportWorkspace } from '../reconcile/observe/planning.js';
+import { readSavedPlan, type SavedPlan, withSavedOptions } from '../reconcile/review/saved-plan.js';
+import { requireAsSaved, requireAsShown } from '../reconcile/review/staleness.js';
+import { plan, planAndJudge, planReport } from './plan.js';
 
 interface Progress {
   outcomes: ReadonlyMap<string, Outcome>;
@@ -23,6 +24,10 @@ interface Progress {
 export async function apply(given: ApplyOptions): Promise<Report> {
   let saved: SavedPlan | undefined;
   try {
+    requireKnownOptions(given, DRY_RUN);
+    if (given.dryRun && given.plan !== undefined)
+      throw badOption('A saved plan has no dry run. Read its report instead.');
+    if (given.dryRun) return await plan(given);
     saved = given.plan === undefined ? undefined : await readSavedPlan(given.plan, given.cwd);
   } catch (cause) {
     return buildReport('apply', [], [toDiagnostic(cause)]);
@@ -31,14 +36,7 @@ export async function apply(given: ApplyOptions): Promise<Report> {
 
   return reportOnFleet('apply', options, async (fleet) => {
     const plans = await planAndJudge(fleet, { ...options, skipSecrets: false });
-    for (const planned of plans.values()) {
-      if (saved)
-        refuseIfMoved(
-          planned,
-          saved.seals.find(({ name }) => name === planned.workspace.name),
-          saved.salt,
-        );
-    }
+    if (saved) for (const planned of plans.values()) requireAsSaved(planned, saved);
     for (const name of saved?.omitted ?? []) {
       fleet.diagnostics.push(
         warning(
@@ -66,8 +64,8 @@ export async function apply(given: ApplyOptions): Promise<Report> {
   });
 }
 
-function hasWrites({ plan }: Planned): boolean {
-  return plan.deletes.length > 0 || plan.entries.some(({ change }) => change);
+function hasWrites({ plan: { deletes, entries } }: Planned): boolean {
+  return deletes.length > 0 || entries.some(({ change }) => change);
 }
 
 async function isApproved(
@@ -90,31 +88,18 @@ async function isApproved(
   }
 
   // A person may take minutes to answer.
-  const salt = newSalt();
   await fleet.each(async (workspace) => {
     const shown = writing.get(workspace);
     if (!shown) return;
     workspace.emit({ type: 'phase', phase: 'read' });
-    const fresh = await replan(shown);
-    workspace.report(fresh.plan.diagnostics.filter(({ severity }) => severity === 'error'));
-    refuseIfMoved(fresh, sealPlan(shown, salt), salt);
+    await requireAsShown(shown);
   });
   return true;
 }
 
-function refuseIfMoved(planned: Planned, reviewed: Seal | undefined, salt: string): void {
-  const moves = reviewed
-    ? describeMoves(reviewed, sealPlan(planned, salt, reviewed.unresolved))
-    : ['it does not cover this workspace'];
-  if (moves.length === 0) return;
-  planned.workspace.report(
-    error('stale-plan', `The reviewed plan is stale, so nothing was written: ${moves.join('; ')}. Plan again.`),
-  );
-}
-
 /** Fills in `progress` as it goes, so that a late failure does not lose what was already written. */
 async function applyPlan(planned: Planned, options: ApplyOptions, progress: Progress): Promise<void> {
-  const { workspace, session, plan } = planned;
+  const { workspace, session } = planned;
   const preflight = new Preflight(planned);
   await preflight.sweep();
   if (!hasWrites(planned)) return;
@@ -133,7 +118,7 @@ async function applyPlan(planned: Planned, options: ApplyOptions, progress: Prog
 
   if (options.verify) {
     workspace.emit({ type: 'phase', phase: 'verify' });
-    const applied = plan.entries.filter(({ uid }) => outcomes.get(uid) === 'applied');
+    const applied = planned.plan.entries.filter(({ uid }) => outcomes.get(uid) === 'applied');
     const { results, diagnostics } = await checkSources(
       session,
       applied.map((entry) => ({ ...entry, live: written.get(entry.uid) ?? entry.live })),

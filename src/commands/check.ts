@@ -1,4 +1,3 @@
-import type { SourceFile } from '../model/declared.js';
 import type { Report } from '../model/report.js';
 import { matchSources } from '../plan/match.js';
 import { checkSources } from '../reconcile/apply/verify.js';
@@ -11,14 +10,16 @@ import { reportWorkspace } from '../reconcile/observe/planning.js';
 /** Runs Grafana's health check and each entry's own checks against what is live. */
 export function check(options: SourceOptions): Promise<Report> {
   return reportOnFleet('check', options, async (fleet) => {
-    const declarations = new Declarations(fleet, options.paths);
+    const declarations = new Declarations(fleet, options);
     const checks = await fleet.each(async (workspace) => {
-      const desired = await declarations.desiredState(workspace, 'skip-secrets', { narrow: identitiesAndChecks });
+      const desired = await declarations.desiredState(workspace, 'skip-secrets', {
+        only: ['name', 'uid', 'type', 'checks'],
+      });
       const session = workspace.failed ? undefined : await workspace.connect();
       if (!session) return undefined;
 
       workspace.emit({ type: 'phase', phase: 'verify' });
-      const sources = await withUnlisted(await listSources(session), desired, session);
+      const sources = await withUnlisted(await listSources(session, workspace.pseudonyms), desired, session);
       const { results, diagnostics } = await checkSources(session, matchSources(desired.sources, sources));
       workspace.report(diagnostics);
       workspace.enforceStrict();
@@ -29,13 +30,4 @@ export function check(options: SourceOptions): Promise<Report> {
       checks: checks[index],
     }));
   });
-}
-
-/** Only these fields are expanded, so no secret and no other variable need be at hand. */
-function identitiesAndChecks(file: SourceFile): SourceFile {
-  const entries = file.entries.map((entry) => {
-    const { name, type, uid, checks } = entry.values;
-    return { ...entry, values: { name, type, ...(uid && { uid }), ...(checks && { checks }) } };
-  });
-  return { ...file, entries, deletions: [] };
 }

@@ -9,6 +9,7 @@ import { compareText } from '../model/json.js';
 import { describeOwner, ownershipOf } from '../model/marker.js';
 import { describeAttachments } from '../plan/attachments/table.js';
 import { aboutSource } from '../plan/findings.js';
+import type { OptionKinds } from '../reconcile/fleet/known-options.js';
 import type { ExportOptions } from '../reconcile/fleet/options.js';
 import { askEach } from '../reconcile/fleet/results.js';
 import type { Session } from '../reconcile/fleet/session.js';
@@ -26,52 +27,60 @@ export interface ExportedFile {
   references: string[];
 }
 
+const OWN_OPTIONS: OptionKinds = { dir: 'text', force: 'true or false' };
+
 /** Writes one file per live data source, other owners' aside. */
 export function exportWorkspace(options: ExportOptions): Promise<Inspection<{ files: ExportedFile[] }>> {
-  return askEach(options, 'export', async (session, workspace, { config, cwd }) => {
-    const sources = await readExportable(session, workspace, ownerOf(options, config));
-    const attachments = await readAttachments(session.client, () => sources.map(({ uid }) => uid));
-    const defaults = sources.filter(({ isDefault }) => isDefault);
-    if (defaults.length > 1) {
-      workspace.report(
-        warning(
-          'duplicate-default',
-          `Grafana has ${defaults.length} defaults. Only "${defaults[0]?.name}" is exported as one.`,
-        ),
-      );
-    }
-
-    const variables = new Variables();
-    const stems = new Set<string>();
-    const contents = new Map<string, string>();
-    const files = sources.map((source): ExportedFile => {
-      const { entry, references, skipped } = toEntry(
-        { ...source, isDefault: source === defaults[0] },
-        describeAttachments(attachments, source.uid),
-        variables,
-      );
-      for (const key of skipped) {
+  return askEach(
+    options,
+    { single: 'export', ownOptions: OWN_OPTIONS },
+    async (session, workspace, { config, cwd }) => {
+      const sources = await readExportable(session, workspace, ownerOf(options, config));
+      const attachments = await readAttachments(session.client, () => sources.map(({ uid }) => uid));
+      const defaults = sources.filter(({ isDefault }) => isDefault);
+      if (defaults.length > 1) {
         workspace.report(
-          aboutSource(
-            source,
-            'warning',
-            'not-exported',
-            `holds a secret in its ${key}, which therefore stay unmanaged.`,
+          warning(
+            'duplicate-default',
+            `Grafana has ${defaults.length} defaults. Only "${defaults[0]?.name}" is exported as one.`,
           ),
         );
       }
-      const file = join(options.dir, `${uniqueStem(source, stems)}.yaml`);
-      contents.set(file, formatSourceFile({ datasources: [entry] }));
-      return { uid: source.uid, name: source.name, file, references };
-    });
-    await writeNewFiles(cwd, contents, options.force ?? false);
-    if (files.some(({ references }) => references.length > 0)) {
-      const message =
-        'Grafana never returns a secret, so references stand in for them. Set each one, or point it at a store, before the first apply; until then use --skip-secrets.';
-      workspace.report(notice('secret-replaced', message));
-    }
-    return { files };
-  });
+
+      const variables = new Variables();
+      const stems = new Set<string>();
+      const contents = new Map<string, string>();
+      const files = sources.map((source): ExportedFile => {
+        const shown = workspace.pseudonyms.show({ name: source.name, uid: source.uid });
+        const { entry, references, skipped } = toEntry(
+          { ...source, isDefault: source === defaults[0] },
+          describeAttachments(attachments, source.uid),
+          variables,
+          shown.name,
+        );
+        for (const key of skipped) {
+          workspace.report(
+            aboutSource(
+              source,
+              'warning',
+              'not-exported',
+              `holds a secret in its ${key}, which therefore stay unmanaged.`,
+            ),
+          );
+        }
+        const file = join(options.dir, `${uniqueStem(shown, stems)}.yaml`);
+        contents.set(file, formatSourceFile({ datasources: [entry] }));
+        return { uid: source.uid, name: source.name, file, references };
+      });
+      await writeNewFiles(cwd, contents, options.force ?? false);
+      if (files.some(({ references }) => references.length > 0)) {
+        const message =
+          'Grafana never returns a secret, so references stand in for them. Set each one, or point it at a store, before the first apply; until then use --skip-secrets.';
+        workspace.report(notice('secret-replaced', message));
+      }
+      return { files };
+    },
+  );
 }
 
 async function readExportable(
@@ -112,7 +121,7 @@ const RESERVED_STEM = /^(con|prn|aux|nul|com\d|lpt\d|grafsync)$/;
 const MAX_STEM_LENGTH = 60;
 
 /** Lower-case letters, digits and hyphens only, so that no two differ by case alone and none is a path. */
-function uniqueStem({ name, uid }: DataSource, taken: Set<string>): string {
+function uniqueStem({ name, uid }: { name: string; uid: string }, taken: Set<string>): string {
   const slug = (text: string) =>
     text
       .normalize('NFKD')

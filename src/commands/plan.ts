@@ -1,8 +1,9 @@
 import { toDiagnostic } from '../model/errors.js';
 import { buildReport, type Report } from '../model/report.js';
 import type { Fleet } from '../reconcile/fleet/fleet.js';
+import { DRY_RUN, requireKnownOptions } from '../reconcile/fleet/known-options.js';
 import type { PlanOptions } from '../reconcile/fleet/options.js';
-import { reportOnFleet, scrubWorkspaces } from '../reconcile/fleet/results.js';
+import { reportOnFleet, withPseudonyms } from '../reconcile/fleet/results.js';
 import type { Workspace } from '../reconcile/fleet/workspace.js';
 import { planFleet, type Planned, reportWorkspace } from '../reconcile/observe/planning.js';
 import { makeRoomForPlan, savePlan } from '../reconcile/review/saved-plan.js';
@@ -10,6 +11,7 @@ import { makeRoomForPlan, savePlan } from '../reconcile/review/saved-plan.js';
 /** What apply would do. It writes nothing to Grafana. */
 export async function plan(options: PlanOptions): Promise<Report> {
   try {
+    requireKnownOptions(options, DRY_RUN);
     if (options.out !== undefined) await makeRoomForPlan(options.out, options.cwd);
   } catch (cause) {
     return buildReport('plan', [], [toDiagnostic(cause)]);
@@ -38,5 +40,5 @@ export async function planAndJudge(fleet: Fleet, options: PlanOptions): Promise<
 
 export function planReport(fleet: Fleet, plans: ReadonlyMap<Workspace, Planned>): Report {
   const workspaces = fleet.workspaces.map((workspace) => reportWorkspace(workspace, plans.get(workspace)?.plan));
-  return buildReport('plan', scrubWorkspaces(fleet, workspaces), fleet.findings());
+  return buildReport('plan', withPseudonyms(fleet, workspaces), fleet.findings());
 }

@@ -1,6 +1,7 @@
 import { error } from '../model/diagnostic.js';
 import type { Inspection, SourceUsage } from '../model/inspection.js';
 import { UsageIndex } from '../plan/usage/usage-index.js';
+import { DRY_RUN } from '../reconcile/fleet/known-options.js';
 import type { RunOptions } from '../reconcile/fleet/options.js';
 import { askEach } from '../reconcile/fleet/results.js';
 import { findSource } from '../reconcile/observe/find-source.js';
@@ -11,8 +12,8 @@ import { scanUsage } from '../reconcile/observe/usage-scan.js';
 export function usage(
   options: RunOptions & { uid?: string | undefined },
 ): Promise<Inspection<{ dataSources: SourceUsage[] }>> {
-  return askEach(options, undefined, async (session, workspace) => {
-    const asked = options.uid === undefined ? undefined : await findSource(session, { uid: options.uid });
+  return askEach(options, { ownOptions: { ...DRY_RUN, uid: 'text' } }, async (session, workspace) => {
+    const asked = options.uid === undefined ? undefined : await findSource(session, workspace, { uid: options.uid });
     const { sources, mayBeCut } = await listAll(session, workspace);
     workspace.emit({ type: 'phase', phase: 'usage' });
     const scan = await scanUsage(session, { sources, mayBeCut });

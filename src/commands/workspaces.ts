@@ -1,5 +1,5 @@
+import { maskEmbeddedSecrets } from '../model/embedded-secrets.js';
 import type { Inspection, WorkspaceInfo } from '../model/inspection.js';
-import { maskEmbeddedSecrets } from '../model/masking.js';
 import { withFleet } from '../reconcile/fleet/fleet.js';
 import type { RunOptions } from '../reconcile/fleet/options.js';
 

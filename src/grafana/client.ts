@@ -6,6 +6,7 @@ import { Secret } from '../model/secret.js';
 import { Catalog } from './catalog.js';
 import { Correlations } from './correlations.js';
 import { decodeDataSource, decodeDeleted, decodeSummary, decodeWritten } from './decode.js';
+import { stringifyExactly } from './exact-numbers.js';
 import { GrafanaError, hasCode } from './failures.js';
 import { checkHealth, type Health } from './health.js';
 import { callProxy, type ProxyOptions } from './proxy.js';
@@ -62,7 +63,7 @@ export class GrafanaClient {
   }
 
   async updateByUid(uid: string, source: DataSourceInput): Promise<DataSource> {
-    return orUse('the id route (updateById)', this.#write('PUT', byUid(uid), source));
+    return orUse('the id route (updateById)', this.#write('PUT', byUid(uid), source, source.uid ?? uid));
   }
 
   async updateById(id: number, source: DataSourceInput): Promise<DataSource> {
@@ -126,17 +127,17 @@ export class GrafanaClient {
     return unlessMissing(this.#transport.read(path, decodeDataSource));
   }
 
-  #write(method: string, path: string, source: DataSourceInput): Promise<DataSource> {
+  #write(method: string, path: string, source: DataSourceInput, uid = source.uid): Promise<DataSource> {
     const secrets = Object.entries(source.secureJsonData ?? {}).map(([key, secret]): [string, string] => {
       const value = secret instanceof Secret ? secret.reveal() : secret;
       this.#transport.channel.options.redactor.add(value);
       return [key, value];
     });
-    const body = JSON.stringify({
+    const body = stringifyExactly({
       ...source,
       secureJsonData: secrets.length > 0 ? Object.fromEntries(secrets) : undefined,
     });
-    return this.#transport.once({ method, path, body }, decodeWritten);
+    return this.#transport.once({ method, path, body }, (json, reply) => decodeWritten(json, reply, uid));
   }
 
   async #delete(path: string): Promise<void> {

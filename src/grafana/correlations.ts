@@ -44,8 +44,13 @@ export class Correlations {
     const body = JSON.stringify({
       ...rest,
       targetUID: targetUID || undefined,
-      // Version 9 reads the type inside config, later ones beside it.
-      config: { field: '', ...config, target: objectAt(config, 'target'), type: rest.type },
+      // Old versions read the type inside config, and know only `query`. Newer ones refuse any other there.
+      config: {
+        field: '',
+        ...config,
+        target: objectAt(config, 'target'),
+        type: rest.type === 'query' ? rest.type : undefined,
+      },
     });
     const call = { method: 'POST', path: base(sourceUid), body };
     return this.#transport.once(call, (json) => decodeCorrelation(valueAt(json, 'result') ?? null));

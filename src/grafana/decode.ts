@@ -1,5 +1,6 @@
 import type { DataSource, DataSourceSummary } from '../model/data-source.js';
-import { isJsonObject, type Json, type JsonObject, objectAt, textAt, valueAt } from '../model/json.js';
+import { isJsonObject, type Json, type JsonObject, objectAt, type Path, textAt, valueAt } from '../model/json.js';
+import { findExactNumbers } from './exact-numbers.js';
 
 const TEXT_FIELDS = ['access', 'url', 'user', 'database'];
 const FLAGS = ['basicAuth', 'isDefault', 'readOnly'];
@@ -15,10 +16,12 @@ export function decodeSummary(json: Json): (DataSourceSummary & JsonObject) | un
   return json as DataSourceSummary;
 }
 
-export function decodeDataSource(json: Json): DataSource | undefined {
+/** `base` is where it stands in `body`. */
+export function decodeDataSource(json: Json, body: string, ...base: Path): DataSource | undefined {
   const source = decodeSummary(json);
   if (typeof source?.version !== 'number') return undefined;
-  return Object.assign(source, {
+  const exactNumbers = findExactNumbers(source.jsonData, body, [...base, 'jsonData']);
+  return Object.assign(source, exactNumbers && { exactNumbers }, {
     basicAuthUser: textAt(source.basicAuthUser),
     withCredentials: source.withCredentials === true,
     version: source.version,
@@ -28,8 +31,11 @@ export function decodeDataSource(json: Json): DataSource | undefined {
   });
 }
 
-export function decodeWritten(json: Json): DataSource | undefined {
-  return decodeDataSource(valueAt(json, 'datasource') ?? null);
+/** The replies in Amazon's guide have no uid. */
+export function decodeWritten(json: Json, body: string, sentUid = ''): DataSource | undefined {
+  const source = valueAt(json, 'datasource');
+  if (isJsonObject(source)) source.uid ??= sentUid;
+  return decodeDataSource(source ?? null, body, 'datasource');
 }
 
 /** A delete is confirmed only by Grafana's own words, not by any 200. */

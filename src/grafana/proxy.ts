@@ -66,3 +66,8 @@ function encodeProxyPath(path: string): string {
     .replace(/[^!-~]+|[#"<>\\^`{|}]|%(?![\da-f]{2})/gi, encodeURIComponent);
   return encoded.startsWith('/') ? encoded : `/${encoded}`;
 }
+
+/** Any text, with what follows the data source in the path of a proxy call left out. */
+export function withoutProxiedPath(text: string): string {
+  return text.replace(/(\/api\/datasources\/proxy\/(?:uid\/)?[^/\s]+)\/\S+/g, '$1/…');
+}

@@ -7,7 +7,7 @@ import type { Transport } from './transport.js';
 
 export interface SourceAddress {
   uid: string;
-  /** As just read. Without it there is no fallback. */
+  /** As just read. Without it, the fallback looks it up in the list. */
   id?: number;
 }
 
@@ -21,13 +21,19 @@ export class SourceRoutes {
     this.#missing = transport.channel.missingRoutes;
   }
 
-  read(source: SourceAddress): Promise<DataSource | undefined> {
-    return this.#either(
-      'read',
-      source,
-      (uid) => this.client.getByUid(uid),
-      (id) => this.client.getById(id),
-    );
+  async read(source: SourceAddress): Promise<DataSource | undefined> {
+    try {
+      return await this.#either(
+        'read',
+        source,
+        (uid) => this.client.getByUid(uid),
+        (id) => this.client.getById(id),
+      );
+    } catch (cause) {
+      if (source.id !== undefined || !hasCode(cause, 'route-missing')) throw cause;
+      const row = (await this.client.list()).find(({ uid }) => uid === source.uid);
+      return row && this.client.getById(row.id);
+    }
   }
 
   update(source: SourceAddress, input: DataSourceInput): Promise<DataSource> {

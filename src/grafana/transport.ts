@@ -10,7 +10,7 @@ const TIMEOUT_WEIGHT = 2;
 const PERMISSION_LAG_MS = 15_000;
 
 /** Undefined when the JSON is not of the expected shape. */
-export type Decode<Result> = (json: Json) => Result | undefined;
+export type Decode<Result> = (json: Json, body: string) => Result | undefined;
 
 export function attemptWeight(failure: GrafanaError): number {
   return failure.code === 'timeout' ? TIMEOUT_WEIGHT : 1;
@@ -51,7 +51,7 @@ export class Transport {
 
   decode<Result>(call: Call, reply: Reply, decode: Decode<Result>): Result {
     if (reply.status < 200 || reply.status >= 300) throw this.failure(call, reply);
-    const result = reply.json === undefined ? undefined : decode(reply.json);
+    const result = reply.json === undefined ? undefined : decode(reply.json, reply.body);
     if (result === undefined) throw unexpectedReply(call, reply, this.channel.options);
     return result;
   }
@@ -96,7 +96,7 @@ export async function unlessMissing<Result>(reading: Promise<Result>): Promise<R
   }
 }
 
-export function decodeList<Item>(decodeItem: Decode<Item>): Decode<Item[]> {
+export function decodeList<Item>(decodeItem: (json: Json) => Item | undefined): (json: Json) => Item[] | undefined {
   return (json) => {
     const items = Array.isArray(json) ? json.map((item) => decodeItem(item)) : undefined;
     return items?.every((item) => item !== undefined) ? items : undefined;

@@ -1,5 +1,7 @@
-import { freeForm, listOf, nonEmptyText, record, skipped, text, warnOfUnknownKey } from './readers.js';
+import { freeForm, listOf, nonEmptyText, record, skipped, text, warnOfUnknownKeyIn } from './readers.js';
 import type { Rules } from './schema-errors.js';
+
+const warnOfUnknownKey = warnOfUnknownKeyIn('correlations');
 
 const transformation = record({ type: text, field: text, expression: text, mapValue: text }, warnOfUnknownKey);
 

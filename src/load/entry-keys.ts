@@ -46,15 +46,18 @@ export function reportStrayKey(
   if (key === 'secureJsonFields') {
     if ([...fieldsOf(node).values()].every((item) => /^(true|false|)$/i.test(textOf(item.node)))) return;
     const message = 'secureJsonFields only says which secrets are set, and is not sent. Rename it to secureJsonData.';
-    findings.warn('misplaced-secret', message, at);
+    findings.warn('misplaced-secret', message, at, ['secureJsonData']);
   } else if (ROOT_SECRETS.has(current) || shapeBelow(info?.secrets, key)) {
     const message = `Grafana ignores "${key}" here, and so does grafsync. Move it to secureJsonData.${current}.`;
-    if (!isBlank(node)) findings.warn('ignored-key', message, at);
+    if (!isBlank(node)) findings.warn('ignored-key', message, at, ['secureJsonData', current]);
   } else if (current !== key) {
     const message = `Grafana ignores "${key}" here, and so does grafsync. The key is "${current}" in apiVersion 1.`;
-    if (!isBlank(node)) findings.warn('ignored-key', message, at);
+    if (!isBlank(node)) findings.warn('ignored-key', message, at, [current]);
   } else if (shapeBelow(info?.settings, key)) {
-    findings.warn('ignored-key', `Grafana ignores "${key}" here, and so does grafsync. Move it under jsonData.`, at);
+    findings.warn('ignored-key', `Grafana ignores "${key}" here, and so does grafsync. Move it under jsonData.`, at, [
+      'jsonData',
+      key,
+    ]);
   } else if (!likelyKey(key, known) && holdsDeclarations(node)) {
     reportUnread(
       'warn',

@@ -1,8 +1,9 @@
 import { lstatSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
-import { type Diagnostic, error } from '../model/diagnostic.js';
+import { type Diagnostic, error, warning } from '../model/diagnostic.js';
 import { compareText } from '../model/json.js';
 import { displayPath, unreadable } from './read-file.js';
+import { isSubmodule } from './submodules.js';
 
 export interface FindOptions {
   /** The folder that the paths are relative to. The default is the working directory. */
@@ -98,6 +99,10 @@ class Finder {
     if (this.#walked.has(realFolder)) return;
     this.#walked.add(realFolder);
     const entries = readdirSync(folder, { withFileTypes: true }).sort((a, b) => compareText(a.name, b.name));
+    if (entries.length === 0 && isSubmodule(realFolder)) {
+      const message = 'This git submodule is not checked out. Check it out; nothing is deleted until then.';
+      this.diagnostics.push(warning('unread-declarations', message, { file: displayPath(this.#cwd, folder) }));
+    }
     for (const entry of entries) {
       if (entry.name.startsWith('.') || entry.name === 'node_modules') continue;
       const [path, realPath] = [join(folder, entry.name), join(realFolder, entry.name)];

@@ -1,5 +1,7 @@
 import type { Code } from '../model/codes.js';
+import type { NearMiss } from '../model/declared.js';
 import type { Diagnostic, Position, Severity } from '../model/diagnostic.js';
+import type { Path } from '../model/json.js';
 
 export type PositionOf = (offset: number) => Position;
 
@@ -29,6 +31,7 @@ export class Findings {
   readonly positionOf: PositionOf;
   readonly #diagnostics: Diagnostic[];
   readonly #reported = new Set<string>();
+  readonly #nearMisses: NearMiss[] = [];
   /** Counts repeats too, so that a caller can tell whether a step met an error. */
   errorCount = 0;
 
@@ -42,12 +45,19 @@ export class Findings {
     this.#add('error', code, message, offset);
   }
 
-  warn(code: Code, message: string, offset: number): void {
+  /** `meant` is the key of the item that an unread one likely stands for. */
+  warn(code: Code, message: string, offset: number, meant?: Path): void {
+    if (meant) this.#nearMisses.push({ meant, position: this.positionOf(offset) });
     this.#add('warning', code, message, offset);
   }
 
   notice(code: Code, message: string, offset: number): void {
     this.#add('notice', code, message, offset);
+  }
+
+  /** Those since the last call. */
+  takeNearMisses(): NearMiss[] {
+    return this.#nearMisses.splice(0);
   }
 
   #add(severity: Severity, code: Code, message: string, offset: number): void {

@@ -1,9 +1,13 @@
+import { resolve } from 'node:path';
 import type { SourceFile } from '../model/declared.js';
-import { type Diagnostic, tidyDiagnostics } from '../model/diagnostic.js';
+import { type Diagnostic, error, tidyDiagnostics } from '../model/diagnostic.js';
 import { remembered } from '../model/memo.js';
 import { findFiles, type FindOptions } from './find.js';
+import { readEntriesInMemory } from './in-memory.js';
 import { Pacer } from './pacer.js';
 import { type LoadedFile, readSourceFile } from './source-file.js';
+
+const SAVED_PLAN_ADVICE = 'This is a saved plan, not a data source file. Apply it with "grafsync apply --plan FILE".';
 
 /** Reads data source files. Each is parsed once, however many calls name it, so a fleet shares one Loader. */
 export class Loader {
@@ -21,13 +25,22 @@ export class Loader {
     options?: FindOptions,
   ): Promise<{ files: SourceFile[]; diagnostics: Diagnostic[] }> {
     const { found, diagnostics } = await findFiles(this.#cwd, paths, options);
+    const named = new Set(paths.map((path) => resolve(this.#cwd, options?.base ?? '.', path)));
     const loaded: LoadedFile[] = [];
     for (const { path, realPath } of found) {
-      loaded.push(await remembered(this.#byRealPath, realPath, () => this.#pacer.run(readSourceFile(this.#cwd, path))));
+      const one = await remembered(this.#byRealPath, realPath, () => this.#pacer.run(readSourceFile(this.#cwd, path)));
+      const isMistaken = one.savedPlan && named.has(path);
+      loaded.push(isMistaken ? { diagnostics: [error('other-format', SAVED_PLAN_ADVICE, one.savedPlan)] } : one);
     }
     return {
       files: loaded.flatMap(({ file }) => file ?? []),
       diagnostics: tidyDiagnostics(diagnostics.concat(loaded.flatMap((result) => result.diagnostics))),
     };
+  }
+
+  /** Takes entries that a program has made. */
+  async loadEntries(entries: readonly object[]): Promise<{ files: SourceFile[]; diagnostics: Diagnostic[] }> {
+    const { file, diagnostics } = await this.#pacer.run(readEntriesInMemory(this.#cwd, entries));
+    return { files: file ? [file] : [], diagnostics };
   }
 }

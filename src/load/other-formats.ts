@@ -1,5 +1,7 @@
 import { fieldsOf, itemsOf, type Node, nodeAt, textOf } from './yaml/tree.js';
 
+export const SAVED_PLAN_KIND = 'grafsync-plan';
+
 /** The formats that `grafsync convert` reads, as messages name them. */
 export const FORMAT_NAMES = {
   operator: 'a grafana-operator resource',

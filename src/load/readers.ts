@@ -70,9 +70,16 @@ function spellingAdvice(key: string, known: readonly string[]): string {
   return likely ? `Did you mean "${likely}"?` : 'Check its spelling and indentation, or remove it.';
 }
 
-export const warnOfUnknownKey: OnUnknownKey = (key, { at }, findings, known) => {
-  findings.warn('unknown-key', `grafsync ignores ${describeKey(key)} here. ${spellingAdvice(key, known)}`, at);
-};
+/** For a mapping inside an item: whatever is misspelt there, it is `section` that lacks something. */
+export const warnOfUnknownKeyIn =
+  (section?: string): OnUnknownKey =>
+  (key, { at }, findings, known) => {
+    const likely = likelyKey(key, known);
+    const message = `grafsync ignores ${describeKey(key)} here. ${spellingAdvice(key, known)}`;
+    findings.warn('unknown-key', message, at, likely === undefined ? undefined : [section ?? likely]);
+  };
+
+export const warnOfUnknownKey = warnOfUnknownKeyIn();
 
 export const refuseUnknownKey: OnUnknownKey = (key, { at }, findings, known) => {
   findings.error('unknown-key', `grafsync does not know ${describeKey(key)} here. ${spellingAdvice(key, known)}`, at);

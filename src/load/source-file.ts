@@ -1,41 +1,56 @@
 import type { Declared, SourceFile } from '../model/declared.js';
-import type { Diagnostic } from '../model/diagnostic.js';
+import type { Diagnostic, Position } from '../model/diagnostic.js';
 import { readItems } from './document.js';
 import { readDeletion, readEntry } from './entry.js';
 import type { PositionOf } from './findings.js';
 import { lintEntry } from './lint/entry.js';
-import { detectOtherFormat, FORMAT_NAMES } from './other-formats.js';
+import { detectOtherFormat, FORMAT_NAMES, SAVED_PLAN_KIND } from './other-formats.js';
 import type { Work } from './pacer.js';
 import { type ParsedFile, readDocuments } from './read-file.js';
-import { type Node, offsetOf } from './yaml/tree.js';
+import { type Node, offsetOf, textOf } from './yaml/tree.js';
 
 export interface LoadedFile {
   /** Absent when the file could not be read at all. */
   file?: SourceFile;
   diagnostics: Diagnostic[];
+  /** Set when it is one, and so declares nothing. */
+  savedPlan?: Position;
 }
 
 export function* readSourceFile(cwd: string, path: string): Work<LoadedFile> {
   const diagnostics: Diagnostic[] = [];
   const parsed = yield* readDocuments(cwd, path, diagnostics);
   if (!parsed || refuseOtherFormat(parsed)) return { diagnostics };
+  const savedPlanAt = parsed.documents.find((root) => textOf(root, 'kind') === SAVED_PLAN_KIND)?.at;
+  const file = yield* readProvisioning(path, parsed);
+  return {
+    file,
+    diagnostics,
+    ...(savedPlanAt !== undefined && { savedPlan: parsed.findings.positionOf(savedPlanAt) }),
+  };
+}
+
+/** `path` is what a `$__file{}` in it is relative to. */
+export function* readProvisioning(path: string, parsed: ParsedFile): Work<SourceFile> {
   const { findings } = parsed;
   const items = readItems(parsed.documents, findings);
   const file: SourceFile = { path, entries: [], deletions: [] };
+  // Those of the top level belong to no entry.
+  findings.takeNearMisses();
   for (const node of items.entries) {
     const values = readEntry(node, findings);
-    if (values) {
-      lintEntry(values, node, parsed);
-      file.entries.push(declared(values, node, findings.positionOf));
-    }
+    if (values) lintEntry(values, node, parsed);
+    const nearMisses = findings.takeNearMisses();
+    if (values) file.entries.push({ ...declared(values, node, findings.positionOf), nearMisses });
     yield;
   }
   for (const node of items.deletions) {
     const values = readDeletion(node, findings);
-    if (values) file.deletions.push(declared(values, node, findings.positionOf));
+    const nearMisses = findings.takeNearMisses();
+    if (values) file.deletions.push({ ...declared(values, node, findings.positionOf), nearMisses });
     yield;
   }
-  return { file, diagnostics };
+  return file;
 }
 
 export function declared<Values>(values: Values, node: Node, positionOf: PositionOf): Declared<Values> {

@@ -2,10 +2,10 @@ import type { Findings } from './findings.js';
 import { likelySpelling } from './spelling.js';
 import { type Node, nodeAt, textOf } from './yaml/tree.js';
 
-const CONSEQUENCE = 'Nothing is pruned until then.';
+const CONSEQUENCE = 'Nothing is deleted until then.';
 const SEARCH_DEPTH = 3;
 
-/** The planner refuses to prune while a diagnostic has this code: what we could not read is not gone. */
+/** The planner refuses to delete while a diagnostic has this code: what we could not read is not gone. */
 export function reportUnread(severity: 'error' | 'warn', problem: string, at: number, findings: Findings): void {
   findings[severity]('unread-declarations', `${problem} ${CONSEQUENCE}`, at);
 }

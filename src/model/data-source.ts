@@ -29,6 +29,8 @@ export type DataSource = DataSourceSummary &
     version: number;
     /** Which secrets are set. Grafana never returns their values. */
     secureJsonFields: Record<string, boolean>;
+    /** By JSON pointer below `jsonData`, the digits of each number that has too many for JavaScript. */
+    exactNumbers?: Record<string, string>;
   };
 
 export type DataSourceInput = Pick<Settings, 'name' | 'type' | 'access'> &
@@ -36,6 +38,8 @@ export type DataSourceInput = Pick<Settings, 'name' | 'type' | 'access'> &
     uid?: string;
     /** The version last read. Without it, an update overwrites any concurrent save. */
     version?: number;
+    /** As read. Each is written in place of its rounded number, if that is still there. */
+    exactNumbers?: Record<string, string>;
     /** Merged key by key into the stored secrets. An empty string clears one. */
     secureJsonData?: Record<string, string | Secret>;
   };

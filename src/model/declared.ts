@@ -8,6 +8,13 @@ export interface Declared<Values> {
   values: Values;
   /** Where the key at `path` stands, or the nearest thing around it. Without a path, the item itself. */
   locate(path?: Path): Position;
+  nearMisses?: readonly NearMiss[];
+}
+
+/** A key that is not read, and the path of the one that it was likely meant as. */
+export interface NearMiss {
+  meant: Path;
+  position: Position;
 }
 
 /** A boolean or number, or text with a `$` reference that must expand to one. */
@@ -76,6 +83,9 @@ export type DeletionValues = {
   orgId?: OrReference<number>;
   allowInUse?: OrReference<boolean>;
 };
+
+/** Stands for the file of entries that a program gave. A line is then an entry's place in their list, from 1. */
+export const IN_MEMORY = '<datasources>';
 
 export interface SourceFile {
   /** Absolute. */

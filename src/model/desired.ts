@@ -1,5 +1,5 @@
 import type { Settings } from './data-source.js';
-import type { AttachmentKey, Check } from './declared.js';
+import type { AttachmentKey, Check, NearMiss } from './declared.js';
 import type { Position } from './diagnostic.js';
 import type { Json, Path } from './json.js';
 import type { Secret } from './secret.js';
@@ -9,6 +9,8 @@ export interface DesiredSecret {
   value?: Secret;
   /** Absent when the secret is skipped or cannot be tracked. The uid is known only after matching. */
   fingerprint?: (uid: string) => string;
+  /** Set when git spells it out, in every mode. */
+  literal?: Secret;
 }
 
 /** An entry with its references expanded for one workspace. */
@@ -24,12 +26,14 @@ export interface DesiredSource {
   ignore: Path[];
   protect: boolean;
   checks: Check[];
-  /** JSON pointers of the settings that hold a secret, a file or a store's value. They are never shown. */
+  /** JSON pointers of the fields that hold a secret, a file or a store's value. They are never shown. */
   sensitive: string[];
   /** Those of them that were not resolved because secrets are skipped. They are not compared either. */
   unresolved: string[];
   /** By JSON pointer, where each secret or sensitive value comes from. Holds no value. */
   references: Record<string, string>;
+  /** Keys that are not read, and were likely meant as others. */
+  nearMisses: readonly NearMiss[];
   locate(path?: Path): Position;
 }
 
@@ -38,10 +42,17 @@ export interface DesiredDeletion {
   uid: string | undefined;
   orgId: number | undefined;
   allowInUse: boolean;
+  nearMisses: readonly NearMiss[];
   locate(path?: Path): Position;
 }
 
 export interface DesiredState {
   sources: DesiredSource[];
   deletions: DesiredDeletion[];
+  /** The entries of the configured files, when the run was given others. What they name is never deleted. */
+  declaredElsewhere: { name: string; uid: string | undefined }[];
+  /** The secrets that stand in names, attachments and checks. A saved plan of format 1 cannot be compared without. */
+  shownSecrets: Secret[];
+  /** Takes the run's secrets out of a value that Grafana holds. */
+  scrub: (text: string) => string;
 }

@@ -61,3 +61,8 @@ export function tidyDiagnostics(diagnostics: readonly Diagnostic[]): Diagnostic[
 export function count(amount: number, noun: string): string {
   return `${amount} ${noun}${amount === 1 ? '' : 's'}`;
 }
+
+/** "a, b and 3 more". */
+export function listed(items: readonly string[], most: number): string {
+  return items.slice(0, most).join(', ') + (items.length > most ? ` and ${items.length - most} more` : '');
+}

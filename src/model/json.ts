@@ -20,6 +20,13 @@ export function parseJson(text: string): Json | undefined {
   }
 }
 
+const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
+
+/** Parsing as usual would round a long number and drop the last digit of 1.10. */
+export function parseJsonWithNumbersAsText(text: string): Json | undefined {
+  return parseJson(text.replace(STRING_OR_NUMBER, (token) => (token.startsWith('"') ? token : `"${token}"`)));
+}
+
 /** Follows own keys only, so that a user's key named `constructor` or `__proto__` is just a key. */
 export function valueAt(root: Json | undefined, ...path: Path): Json | undefined {
   let value = root;

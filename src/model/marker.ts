@@ -14,6 +14,8 @@ export interface Marker {
   secrets: ReadonlyMap<string, string>;
   /** JSON pointers of sensitive settings, so that their old values stay masked after git drops them. */
   masked: readonly string[];
+  /** Random, so that a run can tell its own write from another's. The first release wrote none. */
+  write: string | undefined;
 }
 
 /** Marks the temporary data source of a preflight. */
@@ -42,6 +44,7 @@ export function formatMarker(marker: Marker | PreflightMarker): string {
     version: marker.version,
     secrets: secrets.length > 0 ? Object.fromEntries(secrets) : undefined,
     masked: marker.masked.length > 0 ? marker.masked : undefined,
+    write: marker.write,
   });
 }
 
@@ -76,6 +79,7 @@ function parseMarker(source: Marked): AnyMarker | undefined {
     version: numberAt(json, 'version') ?? 0,
     secrets: new Map(Object.entries(objectAt(json, 'secrets')).map(([key, print]) => [key, textAt(print)])),
     masked: listAt(json, 'masked').map((pointer) => textAt(pointer)),
+    write: textAt(json, 'write') || undefined,
   };
 }
 

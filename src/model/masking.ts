@@ -1,86 +1,61 @@
 import { isAttachmentKey } from './declared.js';
-import { type JsonObject, mapLeaves, type Path, textAt, toPointer, valueAt } from './json.js';
+import { isSecretLookingKey, maskEmbeddedSecrets } from './embedded-secrets.js';
+import { type JsonObject, type Leaf, mapLeaves, type Path, textAt, toPointer, valueAt } from './json.js';
 import { MASK } from './secret.js';
-
-const SECRET_KEY =
-  /(pass(word|wd|phrase)?|pwd|secret|token|credentials?|authorization|cookie|connectionstring|(api|access|secret|private|client|account|license)key(value|id)?|(httpheader|securequery|endpointparams)value)\d*$/;
-
-/** True for `password`, `client_secret` or `httpHeaderValue1`; false for `tokenUri` or `oauthPassThru`. */
-export function isSecretLookingKey(key: string): boolean {
-  return SECRET_KEY.test(key.toLowerCase().replace(/[-_. ]/g, ''));
-}
 
 /** Whether the value at `path` is a secret by its key, or by the name beside it in a header list. */
 export function isSecretLookingField(source: JsonObject, path: Path): boolean {
-  if (path[0] !== 'jsonData') return false;
+  if (path[0] !== 'jsonData' && !isAttachmentKey(path[0])) return false;
   const key = path.findLast((part) => typeof part === 'string') ?? '';
   if (key !== 'value') return isSecretLookingKey(key);
   const pair = valueAt(source, ...path.slice(0, -1));
   return isSecretLookingKey(textAt(pair, 'name') || textAt(pair, 'key') || String(path.at(-2)));
 }
 
-// A user or password may itself hold `@`, so it runs to the last one; a port followed by a path is no password.
-const URL_PASSWORD = /(^|:\/\/)([^\s/:]{0,256}:)(?!\/\/|\d+[/?#])(\S{1,1024})(?=@)/g;
-const PARAMETER_NAME = /(?<=^|[?&;\s])([\w.-]{1,64})=/g;
-const QUERY_VALUE = /()([^&;#\s]+)/y;
-// In a connection string a value may be quoted, or hold `#` and `&`. `token=(\w+)` is a pattern, and no secret.
-const SETTING_VALUE =
-  /(")([^"]+)(?=")|(')([^']+)(?=')|(\{)([^{}]+)(?=\})|()(?!\([\\[.?]|""|'')((?:(?!&[\w.-]{1,64}=)[^;\s])+)/y;
-
-/** Replaces the passwords in URLs, and the secret-looking parameters of URLs and connection strings. */
-export function replaceEmbeddedSecrets(text: string, replace: (secret: string) => string): string {
-  const rest = text.includes('@')
-    ? text.replace(
-        URL_PASSWORD,
-        (_, scheme: string, user: string, password: string) => scheme + user + replace(password),
-      )
-    : text;
-  return rest.includes('=') ? replaceParameters(rest, replace) : rest;
+/** The same, unless it is an amount, as `maxToken: 100` is. */
+export function looksSecret(source: JsonObject, path: Path, leaf: Leaf): boolean {
+  const isAmount = typeof leaf === 'number' && /^(max|min|num)[A-Z_]/.test(String(path.at(-1)));
+  return typeof leaf !== 'boolean' && !isAmount && isSecretLookingField(source, path);
 }
 
-function replaceParameters(text: string, replace: (secret: string) => string): string {
-  let result = '';
-  let copied = 0;
-  for (const { 0: whole, 1: name = '', index } of text.matchAll(PARAMETER_NAME)) {
-    if (index < copied || !(isSecretLookingKey(name) || /^(sig|[\w-]*signature)$/i.test(name))) continue;
-    const pattern = /[?&]/.test(text.charAt(index - 1)) ? QUERY_VALUE : SETTING_VALUE;
-    const start = (pattern.lastIndex = index + whole.length);
-    const [quote = '', value] =
-      pattern
-        .exec(text)
-        ?.slice(1)
-        .filter((group) => group !== undefined) ?? [];
-    if (value === undefined) continue;
-    result += text.slice(copied, start) + quote + replace(value);
-    copied = start + quote.length + value.length;
-  }
-  return result + text.slice(copied);
+/** These identify a source in every message, so they are masked as wholes: see `Pseudonyms`. */
+export const IDENTITY_FIELDS = ['name', 'uid', 'type'] as const;
+
+export type IdentityField = (typeof IDENTITY_FIELDS)[number];
+
+export function isIdentityField(key: unknown): key is IdentityField {
+  return IDENTITY_FIELDS.some((field) => field === key);
 }
 
-export function maskEmbeddedSecrets(text: string): string {
-  return replaceEmbeddedSecrets(text, () => MASK);
-}
+/** Says whether the leaf at a place is known to come from a secret. */
+export type IsHidden = (path: Path, leaf: Leaf) => boolean;
 
-export const IDENTITY_FIELDS: readonly unknown[] = ['name', 'uid', 'type'];
-
-/** A data source as it may be shown. `sensitive` holds the JSON pointers of fields known to hold a secret. */
-export function maskSource(source: JsonObject, sensitive: readonly string[] = []): JsonObject {
+/** A data source as it may be shown. `scrub` is for the values that Grafana holds and git does not. */
+export function maskSource(
+  source: JsonObject,
+  isHidden: IsHidden = () => false,
+  scrub: (text: string, path: Path) => string = (text) => text,
+): JsonObject {
   return mapLeaves(source, (leaf, path) => {
-    if (leaf === null || leaf === '' || IDENTITY_FIELDS.includes(path[0])) return leaf;
-    if (sensitive.length > 0 && isAmong(sensitive, path)) return MASK;
-    if (typeof leaf !== 'boolean' && isSecretLookingField(source, path)) return MASK;
-    return typeof leaf === 'string' ? maskEmbeddedSecrets(leaf) : leaf;
+    if (leaf === null || leaf === '' || isIdentityField(path[0])) return leaf;
+    if (isHidden(path, leaf) || looksSecret(source, path, leaf)) return MASK;
+    return typeof leaf === 'string' ? maskEmbeddedSecrets(scrub(leaf, path)) : leaf;
   });
 }
 
-/** The items of an attachment have no order, so a field that is sensitive in one is masked in all. */
-function isAmong(pointers: readonly string[], path: Path): boolean {
-  const pointer = toPointer(path);
-  return isAttachmentKey(path[0]) ? isAmongInAnyOrder(pointers, pointer) : pointers.includes(pointer);
+export function withoutIndexes(pointer: string): string {
+  return pointer.replace(/\/\d+(?=\/|$)/g, '/-');
 }
 
-/** Whether `pointer` is one of `pointers`, apart from its places in lists. */
-export function isAmongInAnyOrder(pointers: readonly string[], pointer: string): boolean {
-  const withoutIndexes = (text: string) => text.replace(/\/\d+(?=\/|$)/g, '/-');
-  return pointers.map(withoutIndexes).includes(withoutIndexes(pointer));
+/** At these JSON pointers. The items of an attachment have no order, so there it is the same field of any item. */
+export function hiddenAt(pointers: readonly string[]): (path: Path) => boolean {
+  const exact = new Set(pointers);
+  const inAnyOrder = hiddenInAnyOrder(pointers);
+  return (path) => (isAttachmentKey(path[0]) ? inAnyOrder(path) : exact.size > 0 && exact.has(toPointer(path)));
+}
+
+/** For what Grafana holds, where someone may have reordered a list. */
+export function hiddenInAnyOrder(pointers: readonly string[] = []): (path: Path) => boolean {
+  const places = new Set(pointers.map(withoutIndexes));
+  return (path) => places.size > 0 && places.has(withoutIndexes(toPointer(path)));
 }

@@ -49,6 +49,9 @@ export const SERVER_OWNED_KEYS: readonly string[] = [
   'sigV4UsePerDatasourceExternalId',
 ];
 
+/** jsonData keys that Grafana's settings pages add on any save: left as they are, unless git declares them. */
+export const UI_ADDED_KEYS: readonly string[] = ['pdcInjected'];
+
 /** The jsonData keys that are not git's: never read from a file, compared or exported. */
 export const RESERVED_KEYS: readonly string[] = [MARKER_KEY, ...SERVER_OWNED_KEYS];
 

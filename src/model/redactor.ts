@@ -1,85 +1,93 @@
-import { encodings } from './encodings.js';
-import { type Json, type JsonObject, setOwn } from './json.js';
+import { type Reading, readingsOf, toBytes } from './readings.js';
+import { DISTINCTIVE_LENGTH, SecretIndex, type Span } from './secret-index.js';
 import { MASK } from './secret.js';
-import { DISTINCTIVE_LENGTH, Fragments, Needles, type Span } from './text-search.js';
 
 const QUOTE_LENGTH = 400;
-/** Text without an escape or a long run of base64 holds no distinctive secret in encoded form. */
-const MAY_BE_ENCODED = /[%\\&+]|[\w/-]{12}/;
+/** Masks shorten a message, so more of it is searched than is shown. */
+const SEARCHED_LENGTH = 50 * QUOTE_LENGTH;
+/** A setting may share a scheme or a domain with a secret by chance, but not this much. */
+const TELLING_LENGTH = 32;
+const SHORTEST_IN_NOISE = 4;
+/** Nine bytes in base64. */
+const LONGEST_SHORT = 12;
 
-/** The last line of defence: removes every secret that this run has seen from text that is about to be shown. */
+/**
+ * Takes the secrets that this run knows out of what a server says. Our own words need no search: what goes into them is
+ * masked by where it came from.
+ */
 export class Redactor {
-  readonly #seen = new Set<string>();
-  readonly #exempt = new Set<string>();
-  readonly #distinctive = new Needles();
-  readonly #short = new Needles();
-  readonly #fragments = new Fragments();
-  /** Encodings are worked out only when some text could hold one, which in most runs none does. */
-  readonly #notYetEncoded: string[] = [];
-  readonly #notYetQuoted: string[] = [];
+  readonly #distinctive = new Set<string>();
+  readonly #short = new Set<string>();
+  /** Made when a text is first searched, which in most runs none is. */
+  #index: SecretIndex | undefined;
 
-  /** `always` is for a secret that is known to stand in a name or another field that gets shown. */
-  add(secret: string, { always = false } = {}): void {
-    const text = secret.trim();
-    if (text === '') return;
-    if (always || text.length >= DISTINCTIVE_LENGTH) this.#distinctive.add(text);
-    if (this.#seen.has(secret)) return;
-    this.#seen.add(secret);
-    if (text.length >= DISTINCTIVE_LENGTH) this.#notYetEncoded.push(text);
-    this.#notYetQuoted.push(secret);
-  }
-
-  /** For a name, uid or type that git spells out. Masking a part of it would hide nothing, and show which part. */
-  exempt(text: string): void {
-    this.#exempt.add(text);
-  }
-
-  /** For names, settings and our own messages. */
-  scrub(text: string): string {
-    if (this.#exempt.has(text)) return text;
-    if (this.#notYetEncoded.length > 0 && MAY_BE_ENCODED.test(text)) {
-      for (const form of this.#notYetEncoded.splice(0).flatMap(encodings)) this.#distinctive.add(form);
-    }
-    const spans = this.#distinctive.find(text);
-    return spans.length === 0 ? text : maskSpans(text, spans);
-  }
-
-  /** A copy with the text under `keys` scrubbed, at any depth. Codes and other fixed words stay as they are. */
-  scrubFields<Value>(value: Value, keys: readonly string[]): Value {
-    const visit = (node: Json, isData: boolean): Json => {
-      if (typeof node === 'string') return isData ? this.scrub(node) : node;
-      if (typeof node !== 'object' || node === null) return node;
-      if (Array.isArray(node)) return node.map((item) => visit(item, isData));
-      const copy: JsonObject = {};
-      for (const key of Object.keys(node)) setOwn(copy, key, visit(node[key] as Json, isData || keys.includes(key)));
-      return copy;
-    };
-    return visit(value as Json, false) as Value;
-  }
-
-  /** For whatever a server says, which may echo a request in any encoding, and cut it off anywhere. */
-  scrubForeign(text: string): string {
-    for (const secret of this.#notYetQuoted.splice(0)) {
-      for (const form of new Set([secret, secret.trim()].flatMap(encodings))) {
-        (form.length < DISTINCTIVE_LENGTH ? this.#short : this.#fragments).add(form);
+  add(secret: string): void {
+    // A password in a URL reaches its server decoded.
+    const bytes = toBytes(secret.trim());
+    const decoded = bytes.replace(/%[\da-f]{2}/gi, (escape) =>
+      String.fromCharCode(Number.parseInt(escape.slice(1), 16)),
+    );
+    for (const form of bytes === '' ? [] : [bytes, decoded]) {
+      if (form.length < DISTINCTIVE_LENGTH) {
+        this.#short.add(form).add(btoa(form));
+      } else if (!this.#distinctive.has(form)) {
+        this.#distinctive.add(form);
+        this.#index = undefined;
       }
     }
-    return maskSpans(text, [...this.#short.find(text), ...this.#fragments.find(text)]);
+  }
+
+  /** For data that a server holds, such as a setting or a query's result. It stays as it is but for a whole secret. */
+  readonly scrub = (text: string): string => {
+    if (this.#distinctive.size === 0 || text.length < DISTINCTIVE_LENGTH) return text;
+    return mask(text, ({ bytes }) => this.#indexed().find(bytes, TELLING_LENGTH));
+  };
+
+  /** For a server's message, which may echo a request in any encoding, and cut it off anywhere. */
+  scrubForeign(text: string): string {
+    return mask(text, (reading) => [
+      ...this.#indexed().find(reading.bytes, DISTINCTIVE_LENGTH),
+      ...this.#findShort(reading),
+    ]);
   }
 
   /** A server's message, made fit to stand in one of ours. */
   quote(text: string): string {
     // What follows these words is a secret, also one that this run does not know.
-    const line = this.scrubForeign(text)
+    const line = this.scrubForeign(text.slice(0, SEARCHED_LENGTH))
       .replace(/(secureJsonData|\bauthorization\W{1,5}(bearer|basic)\b).*/is, `$1 ${MASK}`)
       .replace(/\s+/g, ' ')
       .trim();
     return line.length > QUOTE_LENGTH ? `${line.slice(0, QUOTE_LENGTH)}…` : line;
   }
+
+  #indexed(): SecretIndex {
+    return (this.#index ??= new SecretIndex(this.#distinctive));
+  }
+
+  #findShort({ bytes, mayBeNoise }: Reading): Span[] {
+    const spans: Span[] = [];
+    for (let start = 0; this.#short.size > 0 && start < bytes.length; start++) {
+      const longest = Math.min(LONGEST_SHORT, bytes.length - start);
+      for (let length = mayBeNoise ? SHORTEST_IN_NOISE : 1; length <= longest; length++) {
+        const found = bytes.slice(start, start + length);
+        if (!this.#short.has(found)) continue;
+        // Inside a longer word, such as "prod" in "products", a mask would hide nothing and tell much.
+        const isWord = length < SHORTEST_IN_NOISE || /^[a-z]+$/i.test(found);
+        const touchesWord = /[a-z\d]/i.test(bytes.charAt(start - 1) + bytes.charAt(start + length));
+        if (!isWord || !touchesWord) spans.push([start, start + length]);
+      }
+    }
+    return spans;
+  }
 }
 
-/** One mask for each stretch of spans that overlap or touch. */
-function maskSpans(text: string, spans: Span[]): string {
+/** One mask for each stretch in which `find` meets a secret, in any reading of the text. */
+function mask(text: string, find: (reading: Reading) => Span[]): string {
+  const spans: Span[] = [];
+  for (const reading of readingsOf(text)) {
+    for (const [start, end] of find(reading)) spans.push([reading.start(start), reading.end(end - 1)]);
+  }
   let result = '';
   let shownFrom = 0;
   for (const [start, end] of spans.sort(([a], [b]) => a - b)) {

@@ -15,6 +15,7 @@ export type Reason =
   | 'protect-changed'
   | 'fingerprint-missing'
   | 'fingerprint-key-changed'
+  | 'mask-missing'
   | 'another-default'
   | 'pruned'
   | 'listed-for-deletion';

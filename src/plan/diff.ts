@@ -2,6 +2,8 @@ import jsonPatch from 'fast-json-patch';
 import type { Settings } from '../model/data-source.js';
 import {
   compareText,
+  describePath,
+  forEachLeaf,
   fromPointer,
   isJsonObject,
   type Json,
@@ -53,6 +55,16 @@ function isEmpty(value: Json): boolean {
 /** For what `comparable` and `withoutEmpty` return, whose keys are in order. */
 export function isSame(a: JsonObject, b: JsonObject): boolean {
   return JSON.stringify(a) === JSON.stringify(b);
+}
+
+/** The fields of `sent` that `stored` lacks, or has otherwise. What it has besides does no harm. */
+export function lostFrom(sent: JsonObject, stored: JsonObject): string[] {
+  const lost: string[] = [];
+  forEachLeaf(sent, (leaf, path) => {
+    // A server may leave out a false, which is what absence means.
+    if (leaf !== (valueAt(stored, ...path) ?? (leaf === false ? false : null))) lost.push(describePath(path));
+  });
+  return lost;
 }
 
 /** The differences come from the real values; the values in the patch come from `shownAfter`, its masked twin. */

@@ -1,12 +1,12 @@
 import { type DataSource, storedSecretKeys } from '../model/data-source.js';
-import type { DesiredSource } from '../model/desired.js';
-import { forEachLeaf, type JsonObject, toPointer, valueAt } from '../model/json.js';
-import { readMarker } from '../model/marker.js';
-import { isAmongInAnyOrder, maskSource } from '../model/masking.js';
+import type { DesiredSource, DesiredState } from '../model/desired.js';
+import { forEachLeaf, type JsonObject, type Leaf, toPointer } from '../model/json.js';
+import { hiddenAt, type IsHidden, maskSource } from '../model/masking.js';
 import type { Change, SecretChange } from '../model/report.js';
 import { MASK } from '../model/secret.js';
 import { type AttachmentValues, type PlannedAttachment, sideOf } from './attachments/table.js';
 import { comparable, maskedPatch, withoutEmpty } from './diff.js';
+import { hiddenInLive, sensitivePointers } from './hidden.js';
 import { targetSettings } from './target.js';
 
 interface Difference {
@@ -14,16 +14,12 @@ interface Difference {
   live: DataSource | undefined;
   secrets: readonly SecretChange[];
   attachments: readonly PlannedAttachment[];
-}
-
-/** A field is masked on both sides if it is sensitive now or was so at our last write. */
-export function sensitivePointers(desired: DesiredSource | undefined, live: DataSource | undefined): string[] {
-  return [...(desired?.sensitive ?? []), ...((live && readMarker(live)?.masked) ?? [])];
+  scrub: DesiredState['scrub'];
 }
 
 /** The `patch` and `before` of a change, both free of secrets. */
 export function describeDifference(difference: Difference): Pick<Change, 'patch' | 'before'> {
-  const { desired, live, secrets, attachments } = difference;
+  const { desired, live, secrets, attachments, scrub } = difference;
   const stored = live ? storedSecretKeys(live) : [];
   const removed = secrets.filter(({ reason }) => reason === 'removed').map(({ key }) => key);
   const sent = secrets.map(({ key }) => key).filter((key) => !removed.includes(key));
@@ -37,16 +33,16 @@ export function describeDifference(difference: Difference): Pick<Change, 'patch'
   );
   const sensitive = [...sensitivePointers(desired, live), ...removed.map(inJsonData)];
   const shownAfter = {
-    ...maskSource(after, sensitive),
+    ...maskSource(after, hiddenAt(sensitive)),
     secureJsonData: secretsSet([...stored, ...sent].filter((key) => !removed.includes(key))),
   };
   const patch = maskedPatch(before, after, shownAfter);
-  return live ? { patch, before: maskLive(before, sensitive, desired) } : { patch };
+  return live ? { patch, before: maskLive(before, sensitive, desired, scrub) } : { patch };
 }
 
-export function describeLive(live: DataSource): JsonObject {
+export function describeLive(live: DataSource, scrub: DesiredState['scrub'], desired?: DesiredSource): JsonObject {
   const settings = document(comparable(live), secretsSet(storedSecretKeys(live)), {});
-  return maskLive(settings, sensitivePointers(undefined, live), undefined);
+  return maskLive(settings, sensitivePointers(desired, live), desired, scrub);
 }
 
 /** Where a secret stands before it moves into secureJsonData, or after it moves out. */
@@ -54,19 +50,31 @@ function inJsonData(secretKey: string): string {
   return toPointer(['jsonData', secretKey]);
 }
 
-/** A live value that git does not declare may be a secret in a new place: in a reordered list, or not yet moved. */
-function maskLive(settings: JsonObject, sensitive: readonly string[], desired: DesiredSource | undefined): JsonObject {
+/** Beside what is known to be hidden, a value that git does not have may be one of its secrets, not yet moved. */
+function maskLive(
+  settings: JsonObject,
+  sensitive: readonly string[],
+  desired: DesiredSource | undefined,
+  scrub: DesiredState['scrub'],
+): JsonObject {
   const secrets = [...(desired?.secrets ?? [])];
-  const places = [...sensitive, ...secrets.map(([key]) => inJsonData(key))];
+  const isHidden = hiddenInLive(sensitive, desired);
+  const isSecretsPlace = hiddenAt(secrets.map(([key]) => inJsonData(key)));
   const values = new Set(secrets.map(([, { value }]) => value?.reveal()));
-  const strays: string[] = [];
-  forEachLeaf(settings, (leaf, path) => {
-    if (places.length === 0 || typeof leaf === 'boolean' || leaf === valueAt(desired?.settings, ...path)) return;
-    const words = [String(leaf), ...String(leaf).split(/[=&;\s]/)];
-    const pointer = toPointer(path);
-    if (isAmongInAnyOrder(places, pointer) || words.some((word) => values.has(word))) strays.push(pointer);
+  const declared = new Set<Leaf>();
+  forEachLeaf(desired && { ...desired.settings, ...desired.attachments }, (leaf, path) => {
+    if (!isHidden(path, leaf)) declared.add(leaf);
   });
-  return maskSource(settings, [...sensitive, ...strays]);
+
+  const isStray: IsHidden = (path, leaf) =>
+    typeof leaf !== 'boolean' &&
+    !declared.has(leaf) &&
+    (isSecretsPlace(path) || [String(leaf), ...String(leaf).split(/[=&;\s]/)].some((word) => values.has(word)));
+  return maskSource(
+    settings,
+    (path, leaf) => isHidden(path, leaf) || (secrets.length > 0 && isStray(path, leaf)),
+    (text) => (declared.has(text) ? text : scrub(text)),
+  );
 }
 
 /** jsonData and secureJsonData are always there, so that a patch names the key that changes and not its parent. */

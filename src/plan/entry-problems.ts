@@ -4,10 +4,12 @@ import type { Diagnostic, Severity } from '../model/diagnostic.js';
 import { type Path, valueAt } from '../model/json.js';
 import { describeOwner, ownershipOf } from '../model/marker.js';
 import { canonicalType, isWellFormedUid } from '../model/plugin-types.js';
+import { isAtLeast, type ServerFacts } from '../model/server-facts.js';
 import { aboutEntry, otherOrg } from './findings.js';
-import { doubtfulAuthKey, isAtLeast, MAX_NAME_BYTES, MAX_URL_BYTES, whyUnwritable } from './server-rules.js';
+import { unmeantLosses } from './losses.js';
+import { doubtfulAuthKey, MAX_NAME_BYTES, MAX_URL_BYTES, whyUnwritable } from './server-rules.js';
 import { isIgnored, targetSettings, UNCLEARABLE_FIELDS } from './target.js';
-import type { LiveState, PlannedEntry, PlanRules, ServerFacts } from './types.js';
+import type { LiveState, PlannedEntry, PlanRules } from './types.js';
 
 type Report = (severity: Severity, code: Code, message: string, ...path: Path) => void;
 
@@ -29,7 +31,7 @@ export function entryProblems(entry: PlannedEntry, state: LiveState, rules: Plan
   }
   if (entry.live) reportAgainstLive(entry, entry.live, state.server, rules, report);
   reportAgainstServer(entry, state.server, report);
-  return found;
+  return [...found, ...unmeantLosses(entry)];
 }
 
 function reportAgainstLive(

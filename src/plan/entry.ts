@@ -1,22 +1,25 @@
 import type { DataSource } from '../model/data-source.js';
-import type { DesiredSource } from '../model/desired.js';
+import type { DesiredSource, DesiredState } from '../model/desired.js';
 import { ownershipOf, readMarker } from '../model/marker.js';
 import { canonicalType } from '../model/plugin-types.js';
 import type { Action, Change, Reason, SecretChange } from '../model/report.js';
+import type { ServerFacts } from '../model/server-facts.js';
 import { compareAttachments, isPending, type LiveAttachments } from './attachments/table.js';
 import { comparable, isSame } from './diff.js';
 import { describeDifference } from './documents.js';
+import { lacksMasks } from './hidden.js';
 import type { Match } from './match.js';
 import { judgeSecrets } from './secret-changes.js';
 import { typeToSend, whyUnwritable } from './server-rules.js';
 import { targetSettings } from './target.js';
-import type { PlannedEntry, ServerFacts } from './types.js';
+import type { PlannedEntry } from './types.js';
 
 export interface EntryContext {
   owner: string | undefined;
   server: ServerFacts;
   live: DataSource | undefined;
   attachments: LiveAttachments;
+  scrub: DesiredState['scrub'];
   /** It is the declared default and has the flag, but so has another source. */
   sharesDefault: boolean;
 }
@@ -30,7 +33,7 @@ interface Decision {
 /** Decides what one entry needs. Whether that is allowed is judged afterwards, on the whole plan. */
 export function planEntry({ desired, uid }: Match, context: EntryContext): PlannedEntry {
   const { live, server } = context;
-  const attachments = compareAttachments(desired.attachments, context.attachments, uid);
+  const attachments = compareAttachments(desired.attachments, context.attachments, { uid, server });
   const {
     reasons,
     secrets,
@@ -56,6 +59,7 @@ export function planEntry({ desired, uid }: Match, context: EntryContext): Plann
           live,
           secrets: secrets.filter(({ reason }) => reason !== 'untracked' && reason !== 'replaced'),
           attachments,
+          scrub: context.scrub,
         })
       : { patch: [] }),
     protect: desired.protect,
@@ -70,7 +74,8 @@ export function planEntry({ desired, uid }: Match, context: EntryContext): Plann
     live,
     type: keepsType ? live.type : typeToSend(desired.settings.type, server),
     change,
-    writesSource: sourceAction !== undefined,
+    // The marker goes first, so that it masks an attachment's secret from the moment that Grafana holds it.
+    writesSource: sourceAction !== undefined || (action !== undefined && lacksMasks(desired, live && readMarker(live))),
     clears: secrets.filter(({ reason }) => reason === 'removed').map(({ key }) => key),
     attachments,
   };
@@ -80,13 +85,15 @@ function decide(desired: DesiredSource, live: DataSource, context: EntryContext)
   const ownership = ownershipOf(live, context.owner);
   const marker = readMarker(live);
   const unwritable = whyUnwritable(desired, live, context.server) !== undefined;
-  // What another owner's runs set is not ours to clear, and a source that we cannot write has no marker to keep up.
-  const verdicts = judgeSecrets(desired, live, ownership === 'foreign' || unwritable ? undefined : marker);
+  // What another owner's runs set is not ours to clear, and a provisioned source has no marker to keep up.
+  const verdicts = judgeSecrets(desired, live, ownership === 'foreign' || live.readOnly ? undefined : marker);
 
   const reasons = new Set<Reason>();
   if (ownership === 'unmarked') reasons.add('no-marker');
   else if (ownership === 'foreign' || marker?.owner !== context.owner) reasons.add('new-owner');
   if ((marker?.protect ?? false) !== desired.protect) reasons.add('protect-changed');
+  // An upgrade alone causes no write, so a marker of the first release waits for the next.
+  if (marker?.write && lacksMasks(desired, marker)) reasons.add('mask-missing');
   for (const { reason } of verdicts) if (reason) reasons.add(reason);
   const markerDiffers = reasons.size > 0;
   if (context.sharesDefault) reasons.add('another-default');
@@ -96,7 +103,8 @@ function decide(desired: DesiredSource, live: DataSource, context: EntryContext)
     context.sharesDefault ||
     verdicts.some(({ action }) => action === 'update') ||
     !isSame(comparable(live), comparable(targetSettings(desired, live)));
-  if (differs) return { action: 'update', reasons: [...reasons], secrets };
+  if (differs)
+    return { action: 'update', reasons: [...reasons].filter((reason) => reason !== 'mask-missing'), secrets };
   // A source that can be deleted must not pass for protected when its marker cannot say so.
   const lacksProtection = desired.protect && !marker?.protect && !live.readOnly;
   if (unwritable && !lacksProtection) return { action: undefined, reasons: [], secrets: [] };

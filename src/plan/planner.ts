@@ -21,17 +21,18 @@ export function planWorkspace(desired: DesiredState, state: LiveState, rules: Pl
       server: state.server,
       live: match.live && state.records.get(match.uid),
       attachments: state.attachments,
+      scrub: desired.scrub,
       sharesDefault: sharesDefault(match, matches, state.sources),
     }),
   );
 
-  const { undeclared, diagnostics } = classifyUndeclared(matches, desired.deletions, state, rules);
+  const { undeclared, diagnostics } = classifyUndeclared(matches, desired, state, rules);
   const deletes = undeclared.flatMap(({ source, fate, item }): PlannedDelete[] => {
     const live = fate === 'delete' ? state.records.get(source.uid) : undefined;
     if (!live) return [];
     const change: Change = {
       ...listed('delete', live),
-      before: describeLive(live),
+      before: describeLive(live, desired.scrub),
       reasons: [item ? 'listed-for-deletion' : 'pruned'],
       ...item?.locate(),
     };

@@ -20,7 +20,8 @@ export function judgeSecrets(desired: DesiredSource, live: DataSource, marker: M
     }
     if (!marker) return [replaced(key)];
     const byFingerprint = compareFingerprints(key, secret, marker);
-    if (byFingerprint?.action === 'update' || live.version === marker.version)
+    // Some servers give 0 for every version, which tells of no save.
+    if (byFingerprint?.action === 'update' || live.version === marker.version || live.version === 0)
       return byFingerprint ? [byFingerprint] : [];
     // With `ignore`, saves in the UI are expected.
     const action = desired.ignore.length > 0 ? 'refresh' : 'update';

@@ -3,8 +3,9 @@ import type { DataSource } from '../model/data-source.js';
 import type { DesiredSource } from '../model/desired.js';
 import { textAt } from '../model/json.js';
 import { canonicalType, isWellFormedUid, needsUrl } from '../model/plugin-types.js';
+import { isAtLeast, type ServerFacts } from '../model/server-facts.js';
 import type { Match } from './match.js';
-import type { ServerFacts } from './types.js';
+import { isIgnored } from './target.js';
 
 export const MAX_NAME_BYTES = 190;
 export const MAX_URL_BYTES = 255;
@@ -15,10 +16,6 @@ const AUTH_TYPES_AMG_MAY_REFUSE = ['default', 'credentials', 'sharedCreds', 'arn
 
 export function lacksNeededUrl({ settings }: DesiredSource): boolean {
   return settings.url === '' && needsUrl(settings.type);
-}
-
-export function isAtLeast({ version }: ServerFacts, major: number, minor = 0): boolean {
-  return version !== undefined && (version[0] - major || version[1] - minor) >= 0;
 }
 
 /** The jsonData key whose auth type Amazon Managed Grafana may refuse, if there is one. */
@@ -44,11 +41,15 @@ export function whyUnwritable(
     const wayOut = 'Change it in the provisioning file on the server, or set "editable: true" there.';
     return { code: 'read-only', why: 'it is read-only', wayOut };
   }
-  if (live.url === '' && lacksNeededUrl(desired)) {
+  if (
+    live.url === '' &&
+    needsUrl(desired.settings.type) &&
+    (desired.settings.url === '' || isIgnored(desired, 'url'))
+  ) {
     return {
       code: 'url-required',
       why: 'Grafana updates no source of this type without a url',
-      wayOut: 'Add its url.',
+      wayOut: 'Add its url, and do not list it under ignore.',
     };
   }
   if (!isWellFormedUid(live.uid) && isAtLeast(server, 12)) {

@@ -1,9 +1,19 @@
 import { type DataSource, type DataSourceInput, type Settings, settingsOf } from '../model/data-source.js';
 import type { DesiredSource } from '../model/desired.js';
-import { fromPointer, type JsonObject, valueAt, withValueAt } from '../model/json.js';
-import { formatMarker, readMarker } from '../model/marker.js';
-import { MARKER_KEY, SERVER_OWNED_KEYS } from '../model/plugin-types.js';
+import {
+  fromPointer,
+  type Json,
+  type JsonObject,
+  listAt,
+  objectAt,
+  omitKeys,
+  type Path,
+  valueAt,
+} from '../model/json.js';
+import { formatMarker } from '../model/marker.js';
+import { MARKER_KEY, SERVER_OWNED_KEYS, UI_ADDED_KEYS } from '../model/plugin-types.js';
 import type { Secret } from '../model/secret.js';
+import { masksAfterWrite } from './hidden.js';
 import type { PlannedEntry } from './types.js';
 
 /** Grafana keeps the old value of these when it is sent an empty one. */
@@ -26,16 +36,41 @@ export function targetSettings(desired: DesiredSource, live: DataSource | undefi
   const carried = [
     ...desired.ignore,
     ...desired.unresolved.map(fromPointer),
-    ...SERVER_OWNED_KEYS.filter((key) => Object.hasOwn(live.jsonData, key)).map((key) => ['jsonData', key]),
+    ...[...SERVER_OWNED_KEYS, ...UI_ADDED_KEYS]
+      .filter((key) => Object.hasOwn(live.jsonData, key) && !Object.hasOwn(declared.jsonData, key))
+      .map((key) => ['jsonData', key]),
     ...UNCLEARABLE_FIELDS.filter((field) => declared[field] === '' && live[field] !== '').map((field) => [field]),
   ];
   const current = settingsOf(live);
-  const target = carried.reduce<JsonObject>(
-    (result, path) => withValueAt(result, path, valueAt(current, ...path)),
+  // A reference gives text where Grafana may hold a number.
+  const sameDigits = desired.sensitive.map(fromPointer).filter((path) => {
+    const held = valueAt(current, ...path);
+    return typeof held === 'number' && String(held) === valueAt(declared, ...path);
+  });
+  const target = [...carried, ...sameDigits].reduce<JsonObject>(
+    (result, path) => objectAt(carry(result, current, path)),
     declared,
   );
   // Every carried value comes from settings of the same shape.
   return target as Settings;
+}
+
+/** `declared`, with what `live` has at `path`, or without it if `live` has nothing there. */
+function carry(declared: Json | undefined, live: Json | undefined, [key, ...rest]: Path): Json | undefined {
+  if (key === undefined) return live;
+  const own = valueAt(declared, key);
+  const child = carry(own, valueAt(live, key), rest);
+  if (child === own) return declared;
+  if (!Array.isArray(declared ?? live)) {
+    return child === undefined ? omitKeys(objectAt(declared), [String(key)]) : { ...objectAt(declared), [key]: child };
+  }
+
+  // Items have only their place, so a list grows or shrinks at its end alone. A field of an item goes with that item.
+  const [list, index] = [listAt(declared), Number(key)];
+  if (own === undefined)
+    return child !== undefined && rest.length === 0 && index === list.length ? [...list, child] : declared;
+  if (child === undefined) return index === list.length - 1 ? list.slice(0, index) : declared;
+  return list.with(index, child);
 }
 
 /** The secrets that a write sends. An ignored one is only a first value. */
@@ -44,12 +79,15 @@ export function managedSecrets(desired: DesiredSource) {
 }
 
 /** The request that makes `live`, or a new source, what the entry declares. */
-export function buildWrite(entry: PlannedEntry, live: DataSource | undefined, owner: string | undefined) {
+export function buildWrite(
+  entry: PlannedEntry,
+  live: DataSource | undefined,
+  owner: string | undefined,
+  writeId: string,
+) {
   const { uid, desired, type, clears } = entry;
   const settings = targetSettings(desired, live);
   const managed = managedSecrets(desired);
-  const stillMasked =
-    (live && readMarker(live)?.masked.filter((pointer) => isIgnored(desired, ...fromPointer(pointer)))) ?? [];
   const marker = formatMarker({
     kind: 'managed',
     uid,
@@ -57,7 +95,8 @@ export function buildWrite(entry: PlannedEntry, live: DataSource | undefined, ow
     protect: desired.protect,
     version: (live?.version ?? 0) + 1,
     secrets: new Map(managed.map(([key, { fingerprint }]) => [key, fingerprint?.(uid) ?? ''])),
-    masked: [...new Set([...desired.sensitive, ...stillMasked])],
+    masked: masksAfterWrite(entry, live, settings),
+    write: writeId,
   });
   const secrets: [string, string | Secret][] = clears.map((key) => [key, '']);
   for (const [key, { value }] of live ? managed : desired.secrets) if (value) secrets.push([key, value]);
@@ -67,6 +106,7 @@ export function buildWrite(entry: PlannedEntry, live: DataSource | undefined, ow
     uid,
     type,
     version: live?.version,
+    exactNumbers: live?.exactNumbers,
     jsonData: { ...settings.jsonData, [MARKER_KEY]: marker },
     secureJsonData: Object.fromEntries(secrets),
   } satisfies DataSourceInput;

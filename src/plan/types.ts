@@ -2,6 +2,7 @@ import type { DataSource, DataSourceSummary } from '../model/data-source.js';
 import type { DesiredSource } from '../model/desired.js';
 import type { Diagnostic } from '../model/diagnostic.js';
 import type { Change } from '../model/report.js';
+import type { ServerFacts } from '../model/server-facts.js';
 import type { LiveAttachments, PlannedAttachment } from './attachments/table.js';
 
 /** What was read of a workspace. */
@@ -16,13 +17,6 @@ export interface LiveState {
   /** Each is read only when an entry declares it. */
   attachments: LiveAttachments;
   server: ServerFacts;
-}
-
-/** Each is looked up only when the plan needs it, and stays unknown if the server does not say. */
-export interface ServerFacts {
-  version?: [major: number, minor: number] | undefined;
-  plugins?: ReadonlySet<string> | undefined;
-  isAmg?: boolean | undefined;
 }
 
 export interface PlanRules {

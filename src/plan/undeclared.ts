@@ -1,10 +1,10 @@
 import type { Code } from '../model/codes.js';
 import type { DataSourceSummary } from '../model/data-source.js';
-import type { DesiredDeletion } from '../model/desired.js';
+import type { DesiredDeletion, DesiredState } from '../model/desired.js';
 import { type Diagnostic, error, warning } from '../model/diagnostic.js';
 import { describeOwner, ownershipOf, readMarker } from '../model/marker.js';
 import { aboutSource, otherOrg } from './findings.js';
-import type { Match } from './match.js';
+import { derivedUid, type Match } from './match.js';
 import type { LiveState, PlanRules } from './types.js';
 
 export interface Undeclared {
@@ -14,15 +14,19 @@ export interface Undeclared {
   item: DesiredDeletion | undefined;
 }
 
-/** The fate of each live source that no entry matched. Matching comes first, so a matched one is never deleted. */
+/** The fate of each live source that no entry may mean. One that an entry may mean is never deleted. */
 export function classifyUndeclared(
   matches: readonly Match[],
-  deletions: readonly DesiredDeletion[],
+  { deletions, declaredElsewhere }: DesiredState,
   { sources, orgId }: Pick<LiveState, 'sources' | 'orgId'>,
   rules: PlanRules,
 ): { undeclared: Undeclared[]; diagnostics: Diagnostic[] } {
-  const matched = new Set(matches.map(({ live }) => live?.uid));
-  const unmatched = sources.filter(({ uid }) => !matched.has(uid));
+  const wantedUids = new Set([
+    ...matches.map(({ live }) => live?.uid),
+    ...declaredElsewhere.map(({ uid, name }) => uid ?? derivedUid(name)),
+  ]);
+  const wantedNames = new Set(declaredElsewhere.map(({ name }) => name));
+  const unmatched = sources.filter(({ uid, name }) => !wantedUids.has(uid) && !wantedNames.has(name));
   const { items, diagnostics } = matchDeletions(deletions, unmatched, orgId);
 
   const undeclared = unmatched.flatMap((source): Undeclared[] => {
@@ -71,7 +75,11 @@ function matchDeletions(deletions: readonly DesiredDeletion[], unmatched: readon
     const source = byUid.get(item.uid) ?? byName.get(item.name);
     if (wrongOrg) {
       diagnostics.push(
-        error('other-org', `The deletion of "${item.name ?? item.uid}" ${wrongOrg}`, item.locate(['orgId'])),
+        error(
+          'other-org',
+          `The deletion of ${item.name === undefined ? `the uid ${item.uid}` : `"${item.name}"`} ${wrongOrg}`,
+          item.locate(['orgId']),
+        ),
       );
     } else if (source && ((item.uid ?? source.uid) !== source.uid || (item.name ?? source.name) !== source.name)) {
       const message = `"${source.name}" (uid ${source.uid}) fits only half of this item, so it is kept. Give only its name or only its uid.`;

@@ -29,6 +29,7 @@ const REASONS: Record<Reason, string> = {
   'protect-changed': 'protect changed',
   'fingerprint-missing': "a secret's fingerprint is missing",
   'fingerprint-key-changed': 'its fingerprints were made under another key',
+  'mask-missing': 'a field now comes from a secret, and the marker must say so',
   'another-default': 'another data source is a default too, and will stop being one',
   pruned: 'it is ours and gone from git',
   'listed-for-deletion': 'it is listed under deleteDatasources',

@@ -7,7 +7,8 @@ import {
 } from '../model/declared.js';
 import type { DesiredDeletion, DesiredSource, DesiredState } from '../model/desired.js';
 import type { Diagnostic } from '../model/diagnostic.js';
-import { fromPointer, type Path } from '../model/json.js';
+import type { Path } from '../model/json.js';
+import { Pseudonyms } from '../model/pseudonyms.js';
 import { expandSecrets, type SecretOptions } from './entry-secrets.js';
 import { expandSettings, type ExpectedKind } from './entry-settings.js';
 import { Expander } from './expander.js';
@@ -15,6 +16,7 @@ import { ItemExpansion } from './item-expansion.js';
 
 interface ExpandOptions extends SecretOptions {
   expectedKind: ExpectedKind;
+  pseudonyms: Pseudonyms;
 }
 
 /** Turns files into one workspace's desired state. It reads all secrets together and reports every failure. */
@@ -22,46 +24,49 @@ export async function expandFiles(
   files: readonly SourceFile[],
   options: ExpandOptions,
 ): Promise<{ desired: DesiredState; diagnostics: Diagnostic[] }> {
-  const around = { expander: new Expander(options.scope), redactor: options.redactor, diagnostics: [] };
+  const { scope, redactor, pseudonyms } = options;
+  const around = { expander: new Expander(scope), redactor, pseudonyms, diagnostics: [] };
   const entries = files.flatMap((file) => file.entries.map((item) => new ItemExpansion(item, file.path, around)));
   const deletions = files.flatMap((file) => file.deletions.map((item) => new ItemExpansion(item, file.path, around)));
   await around.expander.ready();
   const desired = {
     sources: entries.map((entry) => expandEntry(entry, options)),
     deletions: deletions.map(expandDeletion),
+    declaredElsewhere: [],
+    shownSecrets: [...entries, ...deletions].flatMap((item) => item.shownSecrets),
+    scrub: redactor.scrub,
   };
   return { desired, diagnostics: around.diagnostics };
 }
 
 function expandEntry(entry: ItemExpansion<EntryValues>, options: ExpandOptions): DesiredSource {
   const { item } = entry;
-  for (const text of [item.values.name, item.values.uid, item.values.type]) if (text) options.redactor.exempt(text);
   const resolved = expandSettings(entry, options.redactor, options.expectedKind);
   const { secrets, references } = expandSecrets(entry, options);
   const { ignore = [], checks = [] } = item.values;
   const attachments = entry.object(
     Object.fromEntries(Object.entries(item.values).filter(([key]) => isAttachmentKey(key))),
   );
+  const uid = entry.text('uid') || undefined;
+  const expandedChecks = checks.map((check, index): Check =>
+    'query' in check
+      ? { ...check, query: entry.object(check.query, 'checks', index, 'query') }
+      : { proxy: entry.text('checks', index, 'proxy') ?? '' },
+  );
   return {
     settings: resolved.settings,
-    unresolved: resolved.unresolved,
-    sensitive: [
-      ...resolved.sensitive,
-      ...entry.shownSecrets.filter((pointer) => isAttachmentKey(fromPointer(pointer)[0])),
-    ],
-    uid: entry.text('uid') || undefined,
+    unresolved: [...resolved.unresolved, ...entry.unresolved],
+    sensitive: [...resolved.sensitive, ...Object.keys(entry.origins)],
+    uid,
     orgId: entry.orgId(),
     isDefault: entry.boolean('isDefault'),
     secrets,
-    references: { ...resolved.references, ...references },
+    references: { ...resolved.references, ...entry.origins, ...references },
     attachments,
     ignore: ignore.map(parseIgnorePath),
     protect: entry.boolean('protect') ?? false,
-    checks: checks.map((check, index): Check =>
-      'query' in check
-        ? { ...check, query: entry.object(check.query, 'checks', index, 'query') }
-        : { proxy: entry.text('checks', index, 'proxy') ?? '' },
-    ),
+    checks: expandedChecks,
+    nearMisses: item.nearMisses ?? [],
     locate: (path) => item.locate(path),
   };
 }
@@ -79,5 +84,12 @@ function expandDeletion(deletion: ItemExpansion<DeletionValues>): DesiredDeletio
     return value;
   });
   const allowInUse = deletion.boolean('allowInUse') ?? false;
-  return { name, uid, orgId: deletion.orgId(), allowInUse, locate: (path) => deletion.item.locate(path) };
+  return {
+    name,
+    uid,
+    orgId: deletion.orgId(),
+    allowInUse,
+    nearMisses: deletion.item.nearMisses ?? [],
+    locate: (path) => deletion.item.locate(path),
+  };
 }

@@ -1,4 +1,4 @@
-import type { EntryValues } from '../model/declared.js';
+import { type EntryValues, IN_MEMORY } from '../model/declared.js';
 import type { DesiredSecret } from '../model/desired.js';
 import { toPointer } from '../model/json.js';
 import type { Redactor } from '../model/redactor.js';
@@ -25,13 +25,15 @@ export function expandSecrets(entry: ItemExpansion<EntryValues>, options: Secret
     if (value === '') {
       entry.fail('empty-secret', `secureJsonData.${key} expands to nothing. Give it a value or remove it.`, path);
     }
-    if (pieces.every(({ origin }) => origin === 'text')) {
+    const isLiteral = pieces.every(({ origin }) => origin === 'text');
+    if (isLiteral && entry.item.locate().file !== IN_MEMORY) {
       const advice = 'Use a reference such as ${NAME} or $__secretsmanager{id}.';
       entry.warn('literal-secret', `secureJsonData.${key} is written out, so git holds it. ${advice}`, path);
     }
     if (value) options.redactor.add(value);
     references[toPointer(path)] = entry.origin(text, path);
-    secrets.set(key, value === undefined || options.scope.mode !== 'full' ? {} : tracked(key, value, pieces, options));
+    const secret = value === undefined || options.scope.mode !== 'full' ? {} : tracked(key, value, pieces, options);
+    secrets.set(key, isLiteral ? { ...secret, literal: new Secret(text) } : secret);
   }
   return { secrets, references };
 }

@@ -1,7 +1,8 @@
 import { type EntryValues, parseBoolean } from '../model/declared.js';
 import type { DesiredSource } from '../model/desired.js';
+import { replaceEmbeddedSecrets } from '../model/embedded-secrets.js';
 import { describePath, type Json, type Leaf, mapLeaves, omitKeys, type Path, toPointer } from '../model/json.js';
-import { isSecretLookingField, replaceEmbeddedSecrets } from '../model/masking.js';
+import { isSecretLookingField } from '../model/masking.js';
 import { MARKER_KEY, RESERVED_KEYS } from '../model/plugin-types.js';
 import type { Redactor } from '../model/redactor.js';
 import { MASK } from '../model/secret.js';

@@ -1,15 +1,19 @@
 import type { Code } from '../model/codes.js';
-import { type Declared, parseBoolean } from '../model/declared.js';
+import { type Declared, isAttachmentKey, parseBoolean } from '../model/declared.js';
 import { type Diagnostic, error, warning } from '../model/diagnostic.js';
 import { toDiagnostic } from '../model/errors.js';
 import { describePath, forEachLeaf, type JsonObject, mapLeaves, type Path, toPointer, valueAt } from '../model/json.js';
+import { isIdentityField } from '../model/masking.js';
+import { Pseudonyms } from '../model/pseudonyms.js';
 import type { Redactor } from '../model/redactor.js';
+import { MASK, Secret } from '../model/secret.js';
 import { type Expander, isSensitive, isStored, type Piece, valueOf } from './expander.js';
 import { describeOrigin } from './origin.js';
 
 export interface Surroundings {
   expander: Expander;
   redactor: Redactor;
+  pseudonyms?: Pseudonyms;
   diagnostics: Diagnostic[];
 }
 
@@ -19,8 +23,12 @@ export class ItemExpansion<Values extends JsonObject> {
   readonly #file: string;
   readonly #around: Surroundings;
   readonly #secretField: string;
-  /** JSON pointers of the fields in which `shown` met a secret or a file. */
-  readonly shownSecrets: string[] = [];
+  /** By JSON pointer, where the fields come from in which `shown` met a secret or a file. */
+  readonly origins: Record<string, string> = {};
+  /** The secrets themselves. */
+  readonly shownSecrets: Secret[] = [];
+  /** JSON pointers of those fields, in attachments, that skipped secrets left unresolved. Each is then the mask. */
+  readonly unresolved: string[] = [];
   failed = false;
 
   /** `secretField` is the key under which the item keeps its secrets. */
@@ -65,17 +73,20 @@ export class ItemExpansion<Values extends JsonObject> {
     return this.failed ? '' : describeOrigin(text, this.#site(path).isSecret, this.#around.expander.scope);
   }
 
-  /** For a field that cannot be masked whole, such as a name. Undefined while it is unresolved. */
+  /** For a field that is needed even when secrets are skipped, such as a name. Undefined while it is unresolved. */
   shown(text: string, path: Path): string | undefined {
     if (!text.includes('$')) return text;
     const pieces = this.pieces(text, path);
     if (pieces.some(isStored)) {
       this.fail('misplaced-reference', `${describePath(path)} cannot come from a secret store. Use a variable.`, path);
     }
-    if (pieces.some(isSensitive)) this.shownSecrets.push(toPointer(path));
+    if (pieces.some(isSensitive)) this.#noteSecret(text, pieces, path);
+    if (isAttachmentKey(path[0]) && pieces.some((piece) => isSensitive(piece) && piece.value === undefined)) {
+      this.unresolved.push(toPointer(path));
+      return MASK;
+    }
     for (const piece of pieces.filter(isSensitive)) {
-      if (piece.value) this.#around.redactor.add(piece.value, { always: true });
-      else if (piece.value === undefined && !this.failed && this.#around.expander.scope.mode !== 'offline') {
+      if (piece.value === undefined && !this.failed && this.#around.expander.scope.mode !== 'offline') {
         this.fail(
           'unset-variable',
           `${describePath(path)} needs ${piece.reference} even when secrets are skipped.`,
@@ -84,6 +95,14 @@ export class ItemExpansion<Values extends JsonObject> {
       }
     }
     return valueOf(pieces);
+  }
+
+  #noteSecret(text: string, pieces: readonly Piece[], path: Path): void {
+    this.origins[toPointer(path)] = this.origin(text, path);
+    for (const piece of pieces) if (isSensitive(piece) && piece.value) this.shownSecrets.push(new Secret(piece.value));
+    if (!isIdentityField(path[0])) return;
+    const shown = pieces.map((piece) => (isSensitive(piece) && piece.value ? MASK : piece.value)).join('');
+    this.#around.pseudonyms?.add(path[0], valueOf(pieces) ?? '', shown);
   }
 
   /** What cannot be resolved stays as written. */

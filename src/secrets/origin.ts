@@ -1,6 +1,6 @@
-import { maskEmbeddedSecrets } from '../model/masking.js';
+import { maskEmbeddedSecrets } from '../model/embedded-secrets.js';
 import { readVariable, type Scope } from './expander.js';
-import { type Part, parseTemplate } from './template.js';
+import { parseTemplate, type Part } from './template.js';
 
 const GAP = '<secret>';
 

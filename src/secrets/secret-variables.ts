@@ -1,8 +1,9 @@
 import type { Config, SourceFile } from '../model/declared.js';
-import { type JsonObject, forEachLeaf, type Path } from '../model/json.js';
-import { isSecretLookingField, isSecretLookingKey, maskEmbeddedSecrets } from '../model/masking.js';
+import { isSecretLookingKey, maskEmbeddedSecrets } from '../model/embedded-secrets.js';
+import { forEachLeaf, type JsonObject, type Path } from '../model/json.js';
+import { isSecretLookingField } from '../model/masking.js';
 import { FINGERPRINT_KEY_VARIABLE } from './fingerprint.js';
-import { type Part, parseTemplate, variableNames } from './template.js';
+import { parseTemplate, type Part, variableNames } from './template.js';
 
 /** Variables that hold grafsync's own tokens and keys, or those of the job that runs it. */
 const CREDENTIAL_VARIABLES = [
@@ -20,7 +21,8 @@ const CREDENTIAL_VARIABLES = [
   'CI_JOB_TOKEN',
 ];
 
-const MASKABLE_FIELDS: readonly unknown[] = ['url', 'user', 'database', 'basicAuthUser', 'jsonData'];
+/** In `basicAuth: ${HAS_PASSWORD}`, the name says nothing of the value. */
+const SWITCHES: readonly unknown[] = ['access', 'basicAuth', 'withCredentials', 'isDefault', 'protect', 'orgId'];
 
 export function findCredentialVariables(config: Config | undefined): Set<string> {
   const tokens = Object.values(config?.values.workspaces ?? {}).map(({ token }) => token ?? '');
@@ -36,7 +38,7 @@ export function findSecretVariables(files: Iterable<SourceFile>): Set<string> {
         if (typeof leaf !== 'string' || !leaf.includes('$')) return;
         const parts = partsOf(leaf);
         // Once ${DB_PASSWORD} has moved out of secureJsonData, only its name says what it is.
-        const byName = MASKABLE_FIELDS.includes(path[0]) ? variableNames(parts).filter(isSecretLookingKey) : [];
+        const byName = SWITCHES.includes(path[0]) ? [] : variableNames(parts).filter(isSecretLookingKey);
         for (const name of [...variableNames(secretParts(parts, values, path)), ...byName]) names.add(name);
       });
     }
@@ -51,7 +53,8 @@ function secretParts(parts: Part[], entry: JsonObject, path: Path): Part[] {
   const masked = maskEmbeddedSecrets(
     parts.map((part, i) => (part.kind === 'text' ? part.text : placeholder(i))).join(''),
   );
-  return parts.filter((part, index) => part.kind !== 'text' && !masked.includes(placeholder(index)));
+  const left = new Set(masked.match(/<part\d+>/g));
+  return parts.filter((part, index) => part.kind !== 'text' && !left.has(placeholder(index)));
 }
 
 /** A malformed value is reported when it is expanded. */

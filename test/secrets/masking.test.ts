@@ -1,6 +1,8 @@
+import { createHash } from 'node:crypto';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { maskEmbeddedSecrets, maskSource, replaceEmbeddedSecrets } from '../../src/model/masking.js';
+import { maskEmbeddedSecrets, replaceEmbeddedSecrets } from '../../src/model/embedded-secrets.js';
+import { maskSource } from '../../src/model/masking.js';
 import { Redactor } from '../../src/model/redactor.js';
 import { MASK } from '../../src/model/secret.js';
 import { ENCODINGS } from './canaries.js';
@@ -23,7 +25,15 @@ describe('secrets inside a value', () => {
     'Password=«a#b&c»;Server=db',
     'Server=db; Pwd={«a;b c»}; User=me',
     `host=db password='«a b»' secret="«c d»" sslmode=require`,
+    'https://me:«2024#Winter»@host',
+    'https://me:«2024/Winter»@host/path',
+    'https://me:«12/25/2020»@host',
+    'https://me:«2024?»@host',
+    'https://me:«two words»@host',
     'https://host:9090/users/me@example.com',
+    'https://host:9090/search?user=me@example.com',
+    'See http://host:80 or write to me@example.com',
+    'https://host/?token=${__value.raw}&secret=${ticket}',
     'https://host/?tokenUri=x&password=',
     String.raw`token=(\w+)`,
     '{job="a", token=""}',
@@ -46,7 +56,8 @@ describe('the redactor', () => {
   it('leaves no ten characters of a secret in an echo, however it is encoded and cut', () => {
     const secrets = fc.string({
       unit: fc.constantFrom(...Array.from('abcXYZ019"\\&<é/+=%')),
-      minLength: 16,
+      // What is left after both cuts is still ten characters of the secret.
+      minLength: 26,
       maxLength: 60,
     });
     fc.assert(
@@ -73,6 +84,20 @@ describe('the redactor', () => {
 
   it('masks a secret that is echoed trimmed or decoded', () => {
     expect(knowing('hunter2\n', 'p%40ss').quote('"hunter2" and "p@ss"')).toBe(`"${MASK}" and "${MASK}"`);
+  });
+
+  it('leaves a word alone that only starts like a short secret', () => {
+    expect(knowing('prod').quote('"products" of prod')).toBe(`"products" of ${MASK}`);
+  });
+
+  it('finds a part from the middle of one long secret among many', () => {
+    const pem = (seed: number) => createHash('shake256', { outputLength: 1200 }).update(`${seed}`).digest('base64');
+    const redactor = knowing(...Array.from({ length: 200 }, (_, seed) => pem(seed)));
+    for (let start = 700; start < 710; start++) {
+      expect(redactor.quote(`bad "${pem(77).slice(start, start + 10)}" here`)).toBe(`bad "${MASK}" here`);
+    }
+    expect(redactor.scrub(`key=${encodeURIComponent(pem(5))};x`)).toBe(`key=${MASK};x`);
+    expect(redactor.quote(pem(200).slice(0, 80))).toBe(pem(200).slice(0, 80));
   });
 
   it('leaves ordinary words of a longer secret readable', () => {

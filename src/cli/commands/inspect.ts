@@ -48,8 +48,7 @@ export function addInspectionCommands(program: Command): void {
     .option('--name <name>', 'find it by name')
     .option('--id <id>', 'find it by numeric id', wholeNumber);
   addConnectionFlags(getCommand).action(
-    async (uid: string | undefined, flags: Flags & { name?: string; id?: number }) => {
-      const { name, id } = flags;
+    async (uid: string | undefined, { name, id, ...flags }: Flags & { name?: string; id?: number }) => {
       const source = exactlyOne(
         'a uid, --name and --id',
         uid !== undefined && { uid },
@@ -71,8 +70,7 @@ export function addInspectionCommands(program: Command): void {
     .option('--max-data-points <n>', 'the most points per series', wholeNumber)
     .option('--interval-ms <ms>', 'the step between points', wholeNumber)
     .addHelpText('after', examples('query metrics --expr up --from now-15m', "query orders --sql 'SELECT 1'"));
-  addConnectionFlags(queryCommand).action(async (uid: string, flags: QueryFlags) => {
-    const { expr, sql, model } = flags;
+  addConnectionFlags(queryCommand).action(async (uid: string, { expr, sql, model, ...flags }: QueryFlags) => {
     const asked = exactlyOne(
       '--expr, --sql and --model',
       expr !== undefined && { expr },

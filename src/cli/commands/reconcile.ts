@@ -18,7 +18,7 @@ import { Invocation } from '../invocation.js';
 import { askToApply } from '../terminal.js';
 
 type PlanFlags = Flags<PlanOptions> & { detailedExitcode?: boolean };
-type ApplyFlags = Flags<ApplyOptions> & { yes?: boolean; dryRun?: boolean };
+type ApplyFlags = Flags<ApplyOptions> & { yes?: boolean };
 
 const SKIP_SECRETS_HELP = 'read no secret; compare only which ones are set';
 

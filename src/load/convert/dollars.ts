@@ -1,5 +1,13 @@
-import { type Json, type JsonObject, mapLeaves, type Path, textAt, toPointer } from '../../model/json.js';
-import { valueAt, withValueAt } from '../../model/json.js';
+import {
+  type Json,
+  type JsonObject,
+  mapLeaves,
+  type Path,
+  textAt,
+  toPointer,
+  valueAt,
+  withValueAt,
+} from '../../model/json.js';
 import { toJson } from '../json-value.js';
 import { itemsOf, offsetOf, textOf } from '../yaml/tree.js';
 import { notCarried } from './candidate.js';

@@ -1,5 +1,6 @@
+import { replaceEmbeddedSecrets } from '../../model/embedded-secrets.js';
 import { type JsonObject, mapLeaves, type Path, textAt, withValueAt } from '../../model/json.js';
-import { isSecretLookingField, replaceEmbeddedSecrets } from '../../model/masking.js';
+import { isSecretLookingField } from '../../model/masking.js';
 import { shapeBelow, typeInfo } from '../type-catalog.js';
 import { fieldsOf, type Node, nodeAt, textOf } from '../yaml/tree.js';
 import { type Candidate, notCarried } from './candidate.js';

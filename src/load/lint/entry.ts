@@ -12,7 +12,7 @@ export function lintEntry(values: EntryValues, node: Node, file: ParsedFile): vo
   const subject: Subject = {
     values,
     info: typeInfo(values.type),
-    warn: (code, message, path) => file.findings.warn(code, message, offsetOf(node, path)),
+    warn: (code, message, path, meant) => file.findings.warn(code, message, offsetOf(node, path), meant),
   };
   lintRootFields(subject);
   lintSettings(subject);
@@ -22,9 +22,9 @@ export function lintEntry(values: EntryValues, node: Node, file: ParsedFile): vo
 
 /** In `password: #x7` and `password: &x7`, YAML finds a comment or an anchor, and no value. */
 function lintSwallowedSecrets(entry: Node, { text, findings }: ParsedFile): void {
-  for (const { at, node } of fieldsOf(entry, 'secureJsonData').values()) {
+  for (const [key, { at, node }] of fieldsOf(entry, 'secureJsonData')) {
     if (!isNull(node) || !/^[^\n:]*:[ \t]+[#&]\S/.test(text.slice(at, at + 200))) continue;
     const message = 'This secret is not set: an unquoted # starts a comment, and & an anchor. Put the value in quotes.';
-    findings.warn('unquoted-secret', message, at);
+    findings.warn('unquoted-secret', message, at, ['secureJsonData', key]);
   }
 }

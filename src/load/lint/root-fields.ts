@@ -1,4 +1,4 @@
-import { maskEmbeddedSecrets } from '../../model/masking.js';
+import { maskEmbeddedSecrets } from '../../model/embedded-secrets.js';
 import { isCoreSqlType, isWellFormedUid, needsUrl } from '../../model/plugin-types.js';
 import { likelySpelling } from '../spelling.js';
 import { knownTypes, shapeBelow } from '../type-catalog.js';

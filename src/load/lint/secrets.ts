@@ -14,7 +14,12 @@ export function lintSecrets(subject: Subject): void {
   for (const key of Object.keys(values.secureJsonData ?? {})) {
     const likely = shapeBelow(info.secrets, key) ? undefined : likelySetting(key, info.secrets);
     if (likely)
-      warn('misspelt-key', `The plugin ignores this secret. Did you mean "${likely}"?`, ['secureJsonData', key]);
+      warn(
+        'misspelt-key',
+        `The plugin ignores this secret. Did you mean "${likely}"?`,
+        ['secureJsonData', key],
+        ['secureJsonData', likely],
+      );
   }
   for (const { setting, secrets } of KEY_PAIRS) {
     if (values.jsonData?.[setting] !== 'keys' || !shapeBelow(info.settings, setting)) continue;

@@ -1,5 +1,5 @@
+import { isSecretLookingKey } from '../../model/embedded-secrets.js';
 import { describePath, fromPointer, isJsonObject, type Json, type Path, valueAt } from '../../model/json.js';
-import { isSecretLookingKey } from '../../model/masking.js';
 import { settingsValidators } from '../generated/settings.js';
 import { describeExpected } from '../schema-errors.js';
 import { describeKey } from '../spelling.js';
@@ -17,7 +17,7 @@ export function lintSettings(subject: Subject): void {
   for (const key of ENTRY_KEYS) {
     if (!Object.hasOwn(jsonData, key) || !(subject.info || key === 'protect' || key === 'secureJsonData')) continue;
     const message = `"${key}" has no effect under jsonData. Move it up, beside name and type.`;
-    subject.warn('ignored-key', message, ['jsonData', key]);
+    subject.warn('ignored-key', message, ['jsonData', key], [key]);
   }
   lintKeys(subject, jsonData, subject.info?.settings, ['jsonData']);
   for (const part of subject.info?.parts ?? []) lintValues(subject, part);
@@ -46,7 +46,11 @@ function lintUnknownKey({ info, warn }: Subject, value: Json, keys: Keys | undef
     return;
   }
   const likely = keys && likelySetting(key, keys);
-  if (likely) warn('misspelt-key', `The plugin ignores ${describeKey(key)}. Did you mean "${likely}"?`, path);
+  if (likely)
+    warn('misspelt-key', `The plugin ignores ${describeKey(key)}. Did you mean "${likely}"?`, path, [
+      ...path.slice(0, -1),
+      likely,
+    ]);
 }
 
 function lintValues({ values, warn }: Subject, part: number): void {

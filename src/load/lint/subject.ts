@@ -8,7 +8,8 @@ export interface Subject {
   values: EntryValues;
   /** Undefined for a plugin that we have no schema for. */
   info: TypeInfo | undefined;
-  warn: (code: Code, message: string, path: Path) => void;
+  /** `meant` is where an unread key likely belongs. */
+  warn: (code: Code, message: string, path: Path, meant?: Path) => void;
 }
 
 /** What a reference expands to is not known here. */

@@ -1,5 +1,6 @@
 import type { Code } from '../../model/codes.js';
 import type { Json, Path } from '../../model/json.js';
+import type { ServerFacts } from '../../model/server-facts.js';
 
 /**
  * Something that belongs to a data source and has routes of its own. `Routes` is the part of the client that it needs,
@@ -14,7 +15,10 @@ export interface Attachment<Routes, Live = unknown> {
   read(routes: Routes, uids: readonly string[]): Promise<ReadonlyMap<string, Live> | undefined>;
   /** As a file would declare it. */
   describe(live: Live): Json;
-  compare(declared: Json, live: Live | undefined, uid: string): Comparison<Routes>;
+  /** With secrets skipped, the mask stands in `declared` for a value that is not known. */
+  compare(declared: Json, live: Live | undefined, source: { uid: string; server: ServerFacts }): Comparison<Routes>;
+  /** Whether `compare` needs the server's version, which is otherwise not asked for. */
+  needsVersion?(declared: Json): boolean;
   /** The other data sources that it needs, from a value as a file declares it. */
   links?(declared: Json): AttachmentLink[];
 }
@@ -40,7 +44,8 @@ export interface Comparison<Routes> {
 export interface AttachmentWrite<Routes> {
   effect: 'add' | 'remove';
   item: Json;
-  send(routes: Routes): Promise<void>;
+  /** Resolves with the fields that, by Grafana's reply, were not stored. */
+  send(routes: Routes): Promise<string[]>;
   /** After a failure without a clear answer: whether it took effect all the same. */
   hasLanded(routes: Routes): Promise<boolean>;
 }

@@ -1,8 +1,10 @@
 import { readCorrelation } from '../../model/correlation.js';
 import type { Correlation, CorrelationSettings } from '../../model/data-source.js';
-import { type JsonObject, listAt, textAt } from '../../model/json.js';
+import { type JsonObject, type Leaf, listAt, mapLeaves, type Path, textAt, valueAt } from '../../model/json.js';
 import { groupBy } from '../../model/memo.js';
-import { withoutEmpty } from '../diff.js';
+import { MASK } from '../../model/secret.js';
+import { isAtLeast, type ServerFacts } from '../../model/server-facts.js';
+import { isSame, lostFrom, withoutEmpty } from '../diff.js';
 import type { Attachment, AttachmentWrite } from './attachment.js';
 
 export interface CorrelationRoutes {
@@ -31,12 +33,19 @@ export const correlations: Attachment<CorrelationRoutes, Correlation[]> = {
     return all && groupBy(all, ({ sourceUID }) => sourceUID);
   },
 
-  describe: (live) => live.map(comparable),
+  // A file must give a label, though Grafana takes an empty one.
+  describe: (live) => live.map((found) => ({ ...comparable(found), label: found.label })),
 
   /** Correlations have no identity that git could name, so they are matched by their content, in any order. */
-  compare(value, live = [], uid) {
+  compare(value, live = [], { uid, server }) {
     const declared = listAt(value).map(readCorrelation);
-    const { pairs, unpaired: add, left: remove } = pairUp(declared, live, contentOf);
+    const exact = pairUp(declared, live, contentOf);
+    const {
+      pairs: likely,
+      unpaired: add,
+      left: remove,
+    } = pairUp(exact.unpaired, exact.left, ({ type }) => type, fitsAsFarAsKnown);
+    const pairs = [...exact.pairs, ...likely.map(({ found }) => ({ wanted: found, found }))];
     // An edited one stands in the place of its old self, so that the diff is by field.
     const edits = pairUp(add, remove, ({ label }) => label);
     const lined = [...pairs, ...edits.pairs];
@@ -53,15 +62,39 @@ export const correlations: Attachment<CorrelationRoutes, Correlation[]> = {
       after: [...lined.map(({ wanted }) => wanted), ...edits.unpaired].map(comparable),
       // New ones first, so that a failure leaves an old correlation rather than none.
       writes: [...add.map((wanted) => addition(uid, wanted, countCopy(wanted))), ...remove.map(removal)],
-      problems: remove.some(({ provisioned }) => provisioned) ? [PROVISIONED] : [],
+      problems: [
+        ...(remove.some(({ provisioned }) => provisioned) ? [PROVISIONED] : []),
+        ...add.flatMap((wanted) => (server.version ? tooNewFor(server, wanted) : [])).slice(0, 1),
+      ],
     };
   },
+
+  needsVersion: (value) => listAt(value).some((json) => featuresOf(readCorrelation(json)).length > 0),
 
   links: (value) =>
     listAt(value)
       .map((correlation, index) => ({ path: [index, 'targetUID'], uid: textAt(correlation, 'targetUID') }))
-      .filter(({ uid }) => uid !== ''),
+      .filter(({ uid }) => uid !== '' && uid !== MASK),
 };
+
+/** No route says what a server's correlations can do. Where its version does not either, the write tells. */
+function featuresOf({ type, config }: CorrelationSettings): { what: string; since: number; minor?: number }[] {
+  return [
+    ...(type === 'external' ? [{ what: 'an external correlation', since: 11 }] : []),
+    ...(listAt(config, 'transformations').length > 0
+      ? [{ what: 'a correlation with transformations', since: 9, minor: 5 }]
+      : []),
+  ];
+}
+
+function tooNewFor(server: ServerFacts, wanted: CorrelationSettings) {
+  return featuresOf(wanted)
+    .filter(({ since, minor }) => !isAtLeast(server, since, minor))
+    .map(({ what }) => ({
+      code: 'correlations-unsupported' as const,
+      message: `has ${what}, which Grafana ${server.version?.join('.')} cannot store. Remove it, or upgrade Grafana.`,
+    }));
+}
 
 function comparable({ targetUID, label, description, type, config }: CorrelationSettings): JsonObject {
   return withoutEmpty({ targetUID, label, description, type, config });
@@ -71,15 +104,26 @@ function contentOf(correlation: CorrelationSettings): string {
   return JSON.stringify(comparable(correlation));
 }
 
+/** With secrets skipped, the mask stands for a value that is not known, and any value fits it. */
+function fitsAsFarAsKnown(wanted: CorrelationSettings) {
+  if (!contentOf(wanted).includes(MASK)) return undefined;
+  const known = comparable(wanted);
+  const blank = (leaf: Leaf, path: Path) => (valueAt(known, ...path) === MASK ? MASK : leaf);
+  return (found: Correlation) => isSame(mapLeaves(comparable(found), blank), known);
+}
+
 function pairUp(
   declared: readonly CorrelationSettings[],
   live: readonly Correlation[],
   keyOf: (correlation: CorrelationSettings) => string,
+  fitting: (wanted: CorrelationSettings) => ((found: Correlation) => boolean) | undefined = () => () => true,
 ) {
   const waiting = groupBy(live.toReversed(), keyOf);
   const pairs: { wanted: CorrelationSettings; found: Correlation }[] = [];
   const unpaired = declared.filter((wanted) => {
-    const found = waiting.get(keyOf(wanted))?.pop();
+    const [fits, candidates = []] = [fitting(wanted), waiting.get(keyOf(wanted))];
+    const index = fits ? candidates.findLastIndex(fits) : -1;
+    const [found] = index < 0 ? [] : candidates.splice(index, 1);
     if (found) pairs.push({ wanted, found });
     return !found;
   });
@@ -93,7 +137,7 @@ function addition(sourceUid: string, wanted: CorrelationSettings, copies: number
     effect: 'add',
     item: comparable(wanted),
     async send(routes) {
-      await routes.correlations.create(sourceUid, wanted);
+      return lostFrom(comparable(wanted), comparable(await routes.correlations.create(sourceUid, wanted)));
     },
     async hasLanded(routes) {
       const live = await routes.correlations.listFrom(sourceUid);
@@ -107,7 +151,7 @@ function removal(found: Correlation): Write {
   return {
     effect: 'remove',
     item: comparable(found),
-    send: (routes) => routes.correlations.delete(sourceUID, uid),
+    send: (routes) => routes.correlations.delete(sourceUID, uid).then(() => []),
     hasLanded: async (routes) => (await routes.correlations.listFrom(sourceUID)).every((left) => left.uid !== uid),
   };
 }

@@ -1,6 +1,7 @@
 import { ATTACHMENT_KEYS, type AttachmentKey } from '../../model/declared.js';
 import type { DesiredSource } from '../../model/desired.js';
 import type { Json } from '../../model/json.js';
+import type { ServerFacts } from '../../model/server-facts.js';
 import type { Attachment, AttachmentLink, Comparison } from './attachment.js';
 import { type CorrelationRoutes, correlations } from './correlations.js';
 
@@ -25,11 +26,11 @@ function each(values: AttachmentValues): [AttachmentKey, Json][] {
 export function compareAttachments(
   declared: AttachmentValues,
   live: LiveAttachments,
-  uid: string,
+  source: { uid: string; server: ServerFacts },
 ): PlannedAttachment[] {
   return each(declared).map(([key, value]) => {
     const attachment = ATTACHMENTS[key];
-    const comparison = attachment.compare(value, live.get(key)?.get(uid), uid);
+    const comparison = attachment.compare(value, live.get(key)?.get(source.uid), source);
     if (live.get(key)) return { key, ...comparison };
     const message = `declares ${key}, but this Grafana has no ${key} API. Remove the key.`;
     return { key, ...comparison, problems: [{ code: attachment.unsupportedCode, message }] };
@@ -45,6 +46,10 @@ export function describeAttachments(live: LiveAttachments, uid: string): Attachm
 
 export function sideOf(planned: readonly PlannedAttachment[], side: 'declared' | 'before' | 'after'): AttachmentValues {
   return Object.fromEntries(planned.map((attachment) => [attachment.key, attachment[side]]));
+}
+
+export function needsVersion(declared: AttachmentValues): boolean {
+  return each(declared).some(([key, value]) => ATTACHMENTS[key].needsVersion?.(value));
 }
 
 export function isPending({ writes }: PlannedAttachment): boolean {

@@ -1,12 +1,14 @@
+import { randomBytes } from 'node:crypto';
 import pLimit from 'p-limit';
 import type { DataSource } from '../../model/data-source.js';
 import { count, error } from '../../model/diagnostic.js';
 import type { Outcome } from '../../model/report.js';
-import { isPending } from '../../plan/attachments/table.js';
+import { compareAttachments, isPending } from '../../plan/attachments/table.js';
 import { derivedUid } from '../../plan/match.js';
 import { orderSteps, type Step } from '../../plan/order.js';
 import { buildWrite, declaredDefault } from '../../plan/target.js';
 import type { PlannedEntry } from '../../plan/types.js';
+import { readAttachments } from '../observe/attachments.js';
 import type { Planned } from '../observe/planning.js';
 import { Ledger } from './ledger.js';
 import { Writer } from './writer.js';
@@ -77,7 +79,7 @@ export class Executor {
       await this.#writer.delete(step.deletion.live);
       this.#liveCount--;
     } else if (step.kind === 'attach') {
-      await this.#attach(step.entry);
+      await this.#attach(step.entry, step.needs);
     } else if (step.kind === 'park') {
       // The uid stays, so a run that is killed here is matched and finished by the next.
       const name = `grafsync-swap-${derivedUid(step.uid)}`;
@@ -94,13 +96,12 @@ export class Executor {
     const { owner } = this.#planned.rules;
     let live = this.#written.get(entry.uid) ?? entry.live;
     if (!live) {
-      live = await this.#writer.create(buildWrite(entry, undefined, owner));
-      this.#liveCount++;
+      live = await this.#writer.create(buildWrite(entry, undefined, owner, newWriteId()), () => this.#liveCount++);
       this.#written.set(entry.uid, live);
       if (!live.isDefault || entry.desired.isDefault !== false) return;
       this.#ledger.notePartly(entry.uid, 'It was created, and Grafana made it the default.');
     }
-    const write = { ...buildWrite(entry, live, owner), name };
+    const write = { ...buildWrite(entry, live, owner, newWriteId()), name };
     const flag = declaredDefault(entry);
     this.#written.set(
       entry.uid,
@@ -108,7 +109,15 @@ export class Executor {
     );
   }
 
-  async #attach({ uid, attachments }: PlannedEntry): Promise<void> {
+  async #attach(entry: PlannedEntry, needs: readonly string[]): Promise<void> {
+    const { uid, live, desired } = entry;
+    const { session, state } = this.#planned;
+    let { attachments } = entry;
+    // Grafana only hides what points at a deleted source, and shows it again once that uid is back.
+    if (live && needs.length > 0) {
+      const fresh = await readAttachments(session.client, (key) => (key in desired.attachments ? [uid] : undefined));
+      attachments = compareAttachments(desired.attachments, fresh, { uid, server: state.server });
+    }
     for (const { key, writes } of attachments) {
       for (const write of writes) {
         await this.#writer.attach(write);
@@ -116,4 +125,8 @@ export class Executor {
       }
     }
   }
+}
+
+function newWriteId(): string {
+  return randomBytes(6).toString('base64url');
 }

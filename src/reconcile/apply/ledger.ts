@@ -52,7 +52,7 @@ export class Ledger {
     const why =
       blocker === undefined
         ? 'The run stopped early.'
-        : `It depends on the change to ${blocker}, which was not applied.`;
+        : `It depends on the change to the uid ${blocker}, which was not applied.`;
     if (account.partly) return this.#fail(account, 'incomplete', why);
     if (blocker !== undefined)
       this.#workspace.report({ ...warning('not-attempted', `Did not ${describe(account.change)}: ${why}`), uid });

@@ -1,12 +1,14 @@
 import { randomBytes } from 'node:crypto';
 import pLimit from 'p-limit';
 import { hasCode } from '../../grafana/failures.js';
+import type { SourceAddress } from '../../grafana/source-routes.js';
 import { type DataSourceSummary, storedSecretKeys } from '../../model/data-source.js';
 import { warning } from '../../model/diagnostic.js';
 import { toDiagnostic } from '../../model/errors.js';
 import { omitKeys, textAt } from '../../model/json.js';
 import { formatMarker, isPreflightSource, readAnyMarker } from '../../model/marker.js';
 import { MARKER_KEY, SERVER_OWNED_KEYS } from '../../model/plugin-types.js';
+import { comparable, isSame } from '../../plan/diff.js';
 import { buildWrite, type Write } from '../../plan/target.js';
 import type { PlannedEntry } from '../../plan/types.js';
 import type { Planned } from '../observe/planning.js';
@@ -49,24 +51,27 @@ export class Preflight {
         marker?.kind === 'preflight' && marker.owner === rules.owner && Date.now() - marker.createdAt > LEFTOVER_AGE_MS
       );
     };
-    await Promise.all(listing.temporary.filter(isLeftover).map(({ uid }) => this.#remove(uid)));
+    await Promise.all(listing.temporary.filter(isLeftover).map((source) => this.#remove(source)));
   }
 
   async #try(entry: PlannedEntry): Promise<Checked> {
     const { session, rules } = this.#planned;
-    const write = buildWrite(entry, entry.live, rules.owner);
+    const write = buildWrite(entry, entry.live, rules.owner, '');
     const obstacle = whyNotTriable(entry, write);
     if (obstacle) return judge(entry, [{ status: 'not-checked', message: `Not tried: ${obstacle}.` }], FAILURE_CODE);
 
     const uid = `grafsync-preflight-${randomBytes(8).toString('hex')}`;
     const marker = formatMarker({ kind: 'preflight', uid, owner: rules.owner, createdAt: Date.now() });
     const jsonData = { ...omitKeys(write.jsonData, SERVER_OWNED_KEYS), [MARKER_KEY]: marker };
-    let mayExist = true;
+    let address: SourceAddress | undefined = { uid };
     try {
       const live = await this.#creator
-        .create({ ...write, uid, name: uid, isDefault: false, version: undefined, jsonData })
+        .create(
+          { ...write, uid, name: uid, isDefault: false, version: undefined, jsonData },
+          (created) => (address = created),
+        )
         .catch((cause: unknown) => {
-          mayExist = !wasHeldBack(cause);
+          if (wasHeldBack(cause)) address = undefined;
           throw cause;
         });
       return await checkSource(session, { ...entry, live }, FAILURE_CODE);
@@ -74,25 +79,28 @@ export class Preflight {
       if (hasCode(cause, 'interrupted')) throw cause;
       return judge(entry, [{ status: 'failed', message: toDiagnostic(cause).message }], FAILURE_CODE);
     } finally {
-      if (mayExist) await this.#remove(uid);
+      if (address) await this.#remove(address);
     }
   }
 
-  async #remove(uid: string): Promise<void> {
+  async #remove(source: SourceAddress): Promise<void> {
     const { session, workspace } = this.#planned;
     try {
-      const found = await session.finishing().routes.read({ uid });
+      const found = await session.finishing().routes.read(source);
       if (found && isPreflightSource(found)) await this.#remover.delete(found);
     } catch (cause) {
-      const message = `The temporary data source ${uid} could not be removed; a later apply does that. ${toDiagnostic(cause).message}`;
+      const message = `The temporary data source ${source.uid} could not be removed; a later apply does that. ${toDiagnostic(cause).message}`;
       workspace.report(warning('preflight-leftover', message));
     }
   }
 }
 
-function whyNotTriable({ live }: PlannedEntry, { secureJsonData, jsonData }: Write): string | undefined {
+function whyNotTriable({ live, change }: PlannedEntry, write: Write): string | undefined {
+  const { secureJsonData, jsonData } = write;
   const undeclared = live ? storedSecretKeys(live).filter((key) => !Object.hasOwn(secureJsonData, key)) : [];
   if (undeclared.length > 0) return `it has secrets that git does not declare (${undeclared.join(', ')})`;
+  if (live && change?.secrets.length === 0 && isSame(comparable(live), comparable(write)))
+    return 'only its marker changes';
   const needsMintedId =
     ['authType', 'sigV4AuthType'].some((key) => textAt(jsonData, key) === 'grafana_assume_role') ||
     ['grafanaExternalId', 'sigV4GrafanaExternalId'].some((key) => textAt(jsonData, key) !== '');

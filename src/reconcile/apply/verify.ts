@@ -1,6 +1,7 @@
 import pLimit from 'p-limit';
 import { GrafanaError, hasCode } from '../../grafana/failures.js';
 import type { Health } from '../../grafana/health.js';
+import { withoutProxiedPath } from '../../grafana/proxy.js';
 import type { Code } from '../../model/codes.js';
 import type { Check } from '../../model/declared.js';
 import type { DesiredSource } from '../../model/desired.js';
@@ -75,7 +76,7 @@ async function verdictOf(checking: Promise<Health>): Promise<Health> {
     const isBlocked = cause instanceof GrafanaError && cause.code === 'route-missing' && cause.status === 400;
     return isBlocked
       ? { status: 'not-checked', message: 'The workspace does not allow this call.' }
-      : { status: 'failed', message: cause.message };
+      : { status: 'failed', message: withoutProxiedPath(cause.message) };
   }
 }
 

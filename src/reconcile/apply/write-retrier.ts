@@ -12,11 +12,8 @@ const OUT_OF_REACH: Code[] = ['timeout', 'unreachable', 'tls', 'proxy', 'unautho
 
 export interface Attempt<Result> {
   send: () => Promise<Result>;
-  /**
-   * Reads what became of a failed write: its result if it was committed after all, else undefined.
-   * `mayHaveLanded` is false when Grafana has plainly refused every try.
-   */
-  settle: (session: Session, mayHaveLanded: boolean) => Promise<Result | undefined>;
+  /** Reads what became of a failed write: its result if it was committed after all, else undefined. */
+  settle: (session: Session) => Promise<Result | undefined>;
 }
 
 /** Whether a write was held back before anything of it was sent. */
@@ -44,9 +41,7 @@ export class WriteRetrier {
         return await this.#gate.pass(attempt, () => this.#send(attempt));
       } catch (cause) {
         if (wasHeldBack(cause)) throw last ?? cause;
-        // A 404 or 409 can follow our own committed write.
-        if (!(cause instanceof GrafanaError) || !(cause.transient || cause.status === 404 || cause.status === 409))
-          throw cause;
+        if (!(cause instanceof GrafanaError) || !(cause.transient || mayFollowCommit(cause))) throw cause;
         last = cause;
       }
       used += attemptWeight(last);
@@ -83,7 +78,7 @@ export class WriteRetrier {
   ): Promise<Result | undefined> {
     const strike = this.#breaker.watch(attempt);
     try {
-      const committed = await attempt.settle(this.#session.finishing(), mayHaveLanded);
+      const committed = await attempt.settle(this.#session.finishing());
       if (committed !== undefined) this.#breaker.succeeded();
       return committed;
     } catch (cause) {
@@ -92,6 +87,11 @@ export class WriteRetrier {
       throw mayHaveLanded ? unsettled(failure, cause.code) : failure;
     }
   }
+}
+
+/** Grafana reads a source again after it has committed a write, and a repeat of ours clashes with the first. */
+function mayFollowCommit({ status, code }: GrafanaError): boolean {
+  return status === 404 || status === 409 || code === 'forbidden';
 }
 
 function unsettled(failure: GrafanaError, code: Code): GrafsyncError {

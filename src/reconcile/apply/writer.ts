@@ -1,15 +1,18 @@
-import type { DataSource, Settings } from '../../model/data-source.js';
+import type { DataSource } from '../../model/data-source.js';
+import { listed } from '../../model/diagnostic.js';
 import { GrafsyncError } from '../../model/errors.js';
 import { MARKER_KEY } from '../../model/plugin-types.js';
 import type { AttachmentWrite } from '../../plan/attachments/attachment.js';
 import type { AttachmentRoutes } from '../../plan/attachments/table.js';
 import { comparable, isSame } from '../../plan/diff.js';
+import { carriesMarkerOf, notStored } from '../../plan/stored.js';
 import type { Write } from '../../plan/target.js';
 import type { Session } from '../fleet/session.js';
 import { WriteRetrier } from './write-retrier.js';
 
 /** A writer that sends no version slips past Grafana's check, so a record older than this is read again first. */
 const FRESH_MS = 30_000;
+const FIELDS_SHOWN = 5;
 
 function conflict(what: string): GrafsyncError {
   return new GrafsyncError(
@@ -18,15 +21,27 @@ function conflict(what: string): GrafsyncError {
   );
 }
 
-/** Apart from the default flag, which another source's write clears without a trace. */
-function hasSameContent(a: Settings, b: Settings): boolean {
-  const flagless = (settings: Settings) => comparable({ ...settings, isDefault: false });
-  return a.jsonData[MARKER_KEY] === b.jsonData[MARKER_KEY] && isSame(flagless(a), flagless(b));
+/** The version counter can be reset, so it proves nothing without the content. Another write clears the default flag. */
+function isUntouched(found: DataSource, seen: DataSource): boolean {
+  const content = (source: DataSource) => ({
+    ...comparable({ ...source, isDefault: false }),
+    marker: source.jsonData[MARKER_KEY] ?? null,
+  });
+  return (
+    found.id === seen.id &&
+    (found.version === seen.version || found.version === 0) &&
+    isSame(content(found), content(seen))
+  );
 }
 
-/** The version counter can be reset, so it proves nothing without the content. */
-function isUntouched(found: DataSource, seen: DataSource): boolean {
-  return found.id === seen.id && found.version === seen.version && hasSameContent(found, seen);
+function requireStored(lost: readonly string[]): void {
+  if (lost.length === 0) return;
+  const advice =
+    'Run "grafsync doctor --write" to see what this Grafana keeps. A field that it sets itself belongs under ignore.';
+  throw new GrafsyncError(
+    'not-stored',
+    `Grafana took the write, but by its reply did not store ${listed(lost, FIELDS_SHOWN)}. ${advice}`,
+  );
 }
 
 /** Single writes. Each takes effect once, or fails without harming what someone else saved. */
@@ -41,45 +56,56 @@ export class Writer {
     this.#retrier = new WriteRetrier(session);
   }
 
-  create(write: Write): Promise<DataSource> {
-    return this.#retrier.write({
+  /** `onCreated` is called once the source exists, also when it then turns out to lack something. */
+  async create(write: Write, onCreated: (source: DataSource) => void): Promise<DataSource> {
+    const created = await this.#retrier.write({
       send: () => this.#session.client.create(write),
-      settle: async ({ routes }, mayHaveLanded) => {
+      settle: async ({ routes }) => {
         const found = await routes.read(write);
-        if (found && !hasSameContent(found, write)) throw conflict('created');
-        if (found && !mayHaveLanded) {
-          const advice =
-            "Another run may have made it. If this repeats, raise datasource_limit, or check the token's permissions.";
-          throw new GrafsyncError('conflict', `It exists already, though Grafana's list did not have it. ${advice}`);
-        }
-        return found;
+        if (!found || carriesMarkerOf(write, found)) return found;
+        const advice = "Plan again. If this repeats, raise datasource_limit, or check the token's permissions.";
+        throw new GrafsyncError(
+          'conflict',
+          `Conflict: it exists already, though Grafana's list did not have it, and was left as it is. ${advice}`,
+        );
       },
     });
+    onCreated(created);
+    requireStored(notStored(write, undefined, created));
+    return created;
   }
 
   /** With `leavesDefault`, the write carries whatever the flag is at that moment. */
-  update(seen: DataSource, write: Write, leavesDefault: boolean): Promise<DataSource> {
+  async update(seen: DataSource, write: Write, leavesDefault: boolean): Promise<DataSource> {
     const { routes } = this.#session;
     let sent = write;
-    return this.#retrier.write({
+    /** Undefined while the source is as it was seen. */
+    const landed = (found: DataSource | undefined) => {
+      if (!found) throw conflict('deleted');
+      if (carriesMarkerOf(write, found)) return found;
+      if (!isUntouched(found, seen)) throw conflict('saved');
+      return undefined;
+    };
+    const updated = await this.#retrier.write({
       send: async () => {
         // Losing the flag does not move the version, so a stale `true` would take the default back unnoticed.
         const echoesDefault = leavesDefault && write.isDefault;
-        if (echoesDefault || Date.now() - this.#readAt > FRESH_MS) {
+        // With version 0, Grafana checks nothing.
+        if (echoesDefault || seen.version === 0 || Date.now() - this.#readAt > FRESH_MS) {
           const found = await routes.read(seen);
-          if (found && !isUntouched(found, seen) && !hasSameContent(found, write)) throw conflict('saved');
           if (leavesDefault) sent = { ...write, isDefault: found?.isDefault ?? false };
+          const earlier = landed(found);
+          if (earlier) return earlier;
         }
         return routes.update(seen, sent);
       },
-      settle: async (session) => {
-        const found = await session.routes.read(seen);
-        if (!found) throw conflict('deleted');
-        if (isUntouched(found, seen)) return undefined;
-        if (!hasSameContent(found, write)) throw conflict('saved');
-        return found;
-      },
+      settle: async (session) => landed(await session.routes.read(seen)),
     });
+    // Grafana reads its reply afresh, so that may show a later save.
+    if (!carriesMarkerOf(write, updated) && updated.version > seen.version + 1 && seen.version > 0)
+      throw conflict('saved');
+    requireStored(notStored(sent, seen, updated));
+    return updated;
   }
 
   /** Grafana checks no version on a delete, so the source is read again just before. */
@@ -97,9 +123,10 @@ export class Writer {
   }
 
   async attach(write: AttachmentWrite<AttachmentRoutes>): Promise<void> {
-    await this.#retrier.write({
-      send: () => write.send(this.#session.client).then(() => 'done'),
-      settle: async ({ client }) => ((await write.hasLanded(client)) ? 'done' : undefined),
+    const lost = await this.#retrier.write({
+      send: () => write.send(this.#session.client),
+      settle: async ({ client }) => ((await write.hasLanded(client)) ? [] : undefined),
     });
+    requireStored(lost);
   }
 }

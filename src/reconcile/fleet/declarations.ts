@@ -4,33 +4,47 @@ import type { SourceFile } from '../../model/declared.js';
 import type { DesiredState } from '../../model/desired.js';
 import type { Diagnostic } from '../../model/diagnostic.js';
 import { remembered } from '../../model/memo.js';
-import { Redactor } from '../../model/redactor.js';
-import type { Secret } from '../../model/secret.js';
+import { Secret } from '../../model/secret.js';
 import { findDuplicates } from '../../plan/duplicates.js';
 import { expandFiles } from '../../secrets/desired-state.js';
 import type { ExpansionMode } from '../../secrets/expander.js';
 import { findSecretVariables } from '../../secrets/secret-variables.js';
-import type { Fleet } from './fleet.js';
-import { sourcePathsFor } from './source-paths.js';
-import type { Workspace } from './workspace.js';
+import { Fleet } from './fleet.js';
+import type { SourceOptions } from './options.js';
+import { ConfiguredSources, givenPathsFor, type SourcePaths } from './source-paths.js';
+import { Workspace } from './workspace.js';
 
 interface Loaded {
   files: SourceFile[];
   diagnostics: Diagnostic[];
 }
 
+export type Given = Pick<SourceOptions, 'paths' | 'datasources'>;
+
+/** Whether a run reads what it was given in place of the configured sources. */
+export function isPartialView({ paths = [], datasources }: Given): boolean {
+  return paths.length > 0 || datasources !== undefined;
+}
+
 /** The data source files of a fleet, each parsed once. Reading starts at once, beside whatever else goes on. */
 export class Declarations {
-  readonly #redactor: Redactor;
+  readonly configured: ConfiguredSources;
+  readonly #fleet: Fleet;
+  readonly #loader: Loader;
+  readonly #exclude: string[];
+  readonly #byPaths = new Map<string, Promise<Loaded>>();
   readonly #loading: Promise<{
     byWorkspace: Map<Workspace, Loaded>;
     files: Set<SourceFile>;
     secretVariables: Set<string>;
   }>;
 
-  constructor(fleet: Fleet, paths: readonly string[] = []) {
-    this.#redactor = fleet.redactor;
-    this.#loading = loadAll(fleet, paths).then((byWorkspace) => {
+  constructor(fleet: Fleet, given: Given) {
+    this.#fleet = fleet;
+    this.#loader = new Loader(fleet.cwd);
+    this.#exclude = fleet.config ? [fleet.config.path] : [];
+    this.configured = new ConfiguredSources(fleet.cwd, fleet.config);
+    this.#loading = this.#loadAll(given).then((byWorkspace) => {
       const files = new Set([...byWorkspace.values()].flatMap((loaded) => loaded.files));
       const secretVariables = findSecretVariables(files);
       fleet.redactVariables(secretVariables);
@@ -46,33 +60,74 @@ export class Declarations {
   async desiredState(
     workspace: Workspace,
     mode: ExpansionMode,
-    options: { fingerprintKey?: Secret | undefined; narrow?: (file: SourceFile) => SourceFile } = {},
+    options: { fingerprintKey?: Secret | undefined; only?: readonly string[] } = {},
   ): Promise<DesiredState> {
-    const { byWorkspace, secretVariables } = await this.#loading;
-    const { files = [], diagnostics: loadFindings = [] } = byWorkspace.get(workspace) ?? {};
+    const loaded = (await this.#loading).byWorkspace.get(workspace) ?? { files: [], diagnostics: [] };
+    const { desired, diagnostics } = await this.#expand(loaded, workspace, mode, options);
+    workspace.report([...diagnostics, ...findDuplicates(desired.sources)]);
+    return desired;
+  }
 
-    const { desired, diagnostics } = await expandFiles(options.narrow ? files.map(options.narrow) : files, {
-      scope: workspace.scope(mode, secretVariables),
-      redactor: this.#redactor,
-      fingerprintKey: options.fingerprintKey,
+  /** The names and uids in all files that grafsync.yaml gives a workspace, whichever of them this run was given. */
+  async configuredIdentities(workspace: Workspace): Promise<{ desired: DesiredState; diagnostics: Diagnostic[] }> {
+    const loaded = await this.#load({ ...this.configured.of(workspace.name), diagnostics: [] });
+    return this.#expand(loaded, workspace, 'skip-secrets', { only: ['name', 'uid', 'type'] });
+  }
+
+  async hasCommonFiles(): Promise<boolean> {
+    const { common, base } = this.configured;
+    return (await this.#load({ paths: common, base, diagnostics: [] })).files.length > 0;
+  }
+
+  /** With `only`, no other key of an entry is expanded, so no secret and no other variable need be at hand. */
+  async #expand(
+    loaded: Loaded,
+    workspace: Workspace,
+    mode: ExpansionMode,
+    { fingerprintKey, only }: { fingerprintKey?: Secret | undefined; only?: readonly string[] },
+  ) {
+    const files = only ? loaded.files.map((file) => narrowed(file, only)) : loaded.files;
+    const { desired, diagnostics } = await expandFiles(files, {
+      scope: workspace.scope(mode, (await this.#loading).secretVariables),
+      redactor: this.#fleet.redactor,
+      pseudonyms: workspace.pseudonyms,
+      fingerprintKey,
       expectedKind,
     });
-    workspace.report([...loadFindings, ...diagnostics, ...findDuplicates(desired.sources)]);
-    return desired;
+    return { desired, diagnostics: [...loaded.diagnostics, ...diagnostics] };
+  }
+
+  async #loadAll(given: Given): Promise<Map<Workspace, Loaded>> {
+    const { cwd, workspaces } = this.#fleet;
+    const pathsOf = isPartialView(given)
+      ? await givenPathsFor(cwd, given.paths ?? [], this.configured, this.#exclude)
+      : (workspace: string) => this.configured.of(workspace);
+    const inMemory = given.datasources && (await this.#loader.loadEntries(given.datasources));
+
+    const byWorkspace = new Map<Workspace, Loaded>();
+    for (const workspace of workspaces) {
+      const { files, diagnostics } = await this.#load(pathsOf(workspace.name));
+      byWorkspace.set(workspace, {
+        files: [...files, ...(inMemory?.files ?? [])],
+        diagnostics: [...diagnostics, ...(inMemory?.diagnostics ?? [])],
+      });
+    }
+    return byWorkspace;
+  }
+
+  async #load({ paths, base, diagnostics }: SourcePaths): Promise<Loaded> {
+    const loaded = await remembered(this.#byPaths, JSON.stringify([base, paths]), () =>
+      this.#loader.load(paths, { base, exclude: this.#exclude }),
+    );
+    return { files: loaded.files, diagnostics: [...diagnostics, ...loaded.diagnostics] };
   }
 }
 
-async function loadAll({ cwd, config, workspaces }: Fleet, given: readonly string[]): Promise<Map<Workspace, Loaded>> {
-  const loader = new Loader(cwd);
-  const pathsOf = await sourcePathsFor(cwd, config, given);
-  const exclude = config ? [config.path] : [];
-  const loadings = new Map<string, Promise<Loaded>>();
-  const byWorkspace = new Map<Workspace, Loaded>();
-
-  for (const workspace of workspaces) {
-    const { paths, base, diagnostics } = pathsOf(workspace.name);
-    const loaded = await remembered(loadings, JSON.stringify(paths), () => loader.load(paths, { base, exclude }));
-    byWorkspace.set(workspace, { files: loaded.files, diagnostics: [...diagnostics, ...loaded.diagnostics] });
-  }
-  return byWorkspace;
+function narrowed(file: SourceFile, keys: readonly string[]): SourceFile {
+  const entries = file.entries.map((entry) => {
+    const { name, type } = entry.values;
+    const kept = Object.entries(entry.values).filter(([key]) => keys.includes(key));
+    return { ...entry, values: { ...Object.fromEntries(kept), name, type } };
+  });
+  return { ...file, entries, deletions: [] };
 }

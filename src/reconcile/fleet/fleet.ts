@@ -8,34 +8,22 @@ import { badOption, toDiagnostic } from '../../model/errors.js';
 import { Redactor } from '../../model/redactor.js';
 import { Lookups } from '../../secrets/lookups.js';
 import { findCredentialVariables } from '../../secrets/secret-variables.js';
+import { DRY_RUN, requireKnownOptions } from './known-options.js';
 import { Network } from './network.js';
 import type { RunOptions } from './options.js';
-import { selectWorkspaces } from './selection.js';
+import { configuredWorkspaces, selectWorkspaces } from './selection.js';
 import { Workspace } from './workspace.js';
 
 const PARALLEL_WORKSPACES = 20;
-
-/** The keys under which results hold text from files or servers. */
-const DATA_KEYS = [
-  'uid',
-  'name',
-  'type',
-  'url',
-  'title',
-  'message',
-  'value',
-  'before',
-  'dataSource',
-  'values',
-  'labels',
-];
 
 /** The workspaces that one command works on. */
 export class Fleet {
   readonly cwd: string;
   readonly config: Config | undefined;
   readonly redactor = new Redactor();
+  /** The selected ones, among all that are `configured`. */
   readonly workspaces: Workspace[];
+  readonly configured: Workspace[];
   /** Those that belong to no one workspace. */
   readonly diagnostics: Diagnostic[];
   readonly #env: Environment;
@@ -59,7 +47,8 @@ export class Fleet {
     const lookups = new Lookups({ env, openHttp, awsRequestHandler }, tuning.concurrency, signal);
     const references = { env, credentialVariables, lookups };
     const shared = { options, config, network, signal, references, redactor: this.redactor };
-    this.workspaces = selectWorkspaces(config, options).map((spec) => new Workspace(spec, shared));
+    this.configured = configuredWorkspaces(config).map((spec) => new Workspace(spec, shared));
+    this.workspaces = selectWorkspaces(this.configured, options);
     this.#parallel = options.parallelWorkspaces ?? PARALLEL_WORKSPACES;
     if (!Number.isInteger(this.#parallel) || this.#parallel < 1) {
       throw badOption('--parallel-workspaces must be a whole number of 1 or more.');
@@ -84,23 +73,19 @@ export class Fleet {
     for (const { diagnostics } of this.workspaces) {
       for (const key of new Set(diagnostics.map(keyOf))) finders.set(key, (finders.get(key) ?? 0) + 1);
     }
-    const own = this.workspaces.flatMap(({ name, diagnostics }) =>
+    const own = this.workspaces.flatMap(({ name, diagnostics, pseudonyms }) =>
       diagnostics.map((found) => {
         const isShared =
           found.file !== undefined && found.uid === undefined && finders.get(keyOf(found)) === this.workspaces.length;
-        return isShared ? found : { ...found, workspace: name };
+        return pseudonyms.show(isShared ? found : { ...found, workspace: name });
       }),
     );
-    return this.scrub(tidyDiagnostics([...this.diagnostics, ...own]));
+    return tidyDiagnostics([...this.diagnostics, ...own]);
   }
 
   /** Whether or not this run uses their values, a server may repeat them. */
   redactVariables(names: Iterable<string>): void {
     for (const name of names) if (Object.hasOwn(this.#env, name)) this.redactor.add(this.#env[name] ?? '');
-  }
-
-  scrub<Value>(value: Value): Value {
-    return this.redactor.scrubFields(value, DATA_KEYS);
   }
 
   async close(): Promise<void> {
@@ -115,7 +100,13 @@ export class Fleet {
 export async function withFleet<Result>(
   options: RunOptions,
   command: (fleet: Fleet) => Promise<Result>,
+  ownOptions = DRY_RUN,
 ): Promise<{ result: Result | undefined; diagnostics: Diagnostic[] }> {
+  try {
+    requireKnownOptions(options, ownOptions);
+  } catch (cause) {
+    return { result: undefined, diagnostics: [toDiagnostic(cause)] };
+  }
   const { config, diagnostics } = await loadConfig(resolve(options.cwd ?? '.'), options.config);
   if (hasErrors(diagnostics)) return { result: undefined, diagnostics };
 

@@ -12,6 +12,8 @@ export interface RunOptions extends Tuning {
   config?: string | undefined;
   /** Names or globs. All workspaces unless given. */
   workspaces?: readonly string[] | undefined;
+  /** The same, as the flag is named. */
+  workspace?: string | readonly string[] | undefined;
   parallelWorkspaces?: number | undefined;
   url?: string | undefined;
   caCert?: string | undefined;
@@ -29,6 +31,8 @@ export interface RunOptions extends Tuning {
 export interface SourceOptions extends RunOptions {
   /** Files, folders or globs, in place of the configured sources. */
   paths?: readonly string[] | undefined;
+  /** Entries as a file would hold them, in place of the configured sources and beside any `paths`. */
+  datasources?: readonly object[] | undefined;
 }
 
 export interface RuleOptions extends SourceOptions {
@@ -55,6 +59,8 @@ export interface DriftOptions extends RuleOptions {
 export interface ApplyOptions extends RuleOptions {
   /** A file saved by `plan`. */
   plan?: string | undefined;
+  /** Only plan. */
+  dryRun?: boolean | undefined;
   preflight?: boolean | undefined;
   verify?: boolean | undefined;
   /** Called with the plan before anything is written. */

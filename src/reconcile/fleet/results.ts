@@ -1,16 +1,15 @@
 import type { Inspection } from '../../model/inspection.js';
 import { buildReport, type Report, type WorkspaceReport } from '../../model/report.js';
 import { type Fleet, withFleet } from './fleet.js';
+import type { OptionKinds } from './known-options.js';
 import type { RunOptions } from './options.js';
 import type { Session } from './session.js';
 import type { Workspace } from './workspace.js';
 
-/** Workspace names come from grafsync.yaml and identify the results, so only what lies below them is scrubbed. */
-export function scrubWorkspaces<Result extends { name: string }>(
-  fleet: Fleet,
-  workspaces: readonly Result[],
-): Result[] {
-  return workspaces.map((workspace) => ({ ...fleet.scrub(workspace), name: workspace.name }));
+/** Each workspace's result as it may be shown. */
+export function withPseudonyms<Result extends { name: string }>(fleet: Fleet, results: readonly Result[]): Result[] {
+  const byName = new Map(fleet.workspaces.map(({ name, pseudonyms }) => [name, pseudonyms]));
+  return results.map((result) => ({ ...(byName.get(result.name)?.show(result) ?? result), name: result.name }));
 }
 
 export async function reportOnFleet(
@@ -19,7 +18,7 @@ export async function reportOnFleet(
   run: (fleet: Fleet) => Promise<WorkspaceReport[]>,
 ): Promise<Report> {
   const { result = [], diagnostics } = await withFleet(options, async (fleet) =>
-    scrubWorkspaces(fleet, await run(fleet)),
+    withPseudonyms(fleet, await run(fleet)),
   );
   return buildReport(command, result, diagnostics);
 }
@@ -27,21 +26,25 @@ export async function reportOnFleet(
 /** Asks each selected workspace. With `single`, the name of a command, there must be just one. */
 export async function askEach<Result extends object>(
   options: RunOptions,
-  single: string | undefined,
+  { single, ownOptions }: { single?: string; ownOptions?: OptionKinds },
   ask: (session: Session, workspace: Workspace, fleet: Fleet) => Promise<Result>,
 ): Promise<Inspection<Result>> {
-  const { result = [], diagnostics } = await withFleet(options, async (fleet) => {
-    if (single !== undefined) fleet.requireOne(single);
-    const answers = await fleet.each(async (workspace) => {
-      const session = await workspace.connect();
-      const answer = session && { name: workspace.name, ...(await ask(session, workspace, fleet)) };
-      workspace.enforceStrict();
-      return answer;
-    });
-    return scrubWorkspaces(
-      fleet,
-      answers.filter((answer) => answer !== undefined),
-    );
-  });
+  const { result = [], diagnostics } = await withFleet(
+    options,
+    async (fleet) => {
+      if (single !== undefined) fleet.requireOne(single);
+      const answers = await fleet.each(async (workspace) => {
+        const session = await workspace.connect();
+        const answer = session && { name: workspace.name, ...(await ask(session, workspace, fleet)) };
+        workspace.enforceStrict();
+        return answer;
+      });
+      return withPseudonyms(
+        fleet,
+        answers.filter((answer) => answer !== undefined),
+      );
+    },
+    ownOptions,
+  );
   return { formatVersion: 1, workspaces: result, diagnostics };
 }

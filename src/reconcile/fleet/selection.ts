@@ -10,22 +10,28 @@ export interface WorkspaceSpec {
   isOnly: boolean;
 }
 
-export function selectWorkspaces(config: Config | undefined, options: RunOptions): WorkspaceSpec[] {
+export function configuredWorkspaces(config: Config | undefined): WorkspaceSpec[] {
   const configured = Object.entries(config?.values.workspaces ?? {});
-  const all: WorkspaceSpec[] =
-    config && configured.length > 0
-      ? configured.map(([name, values]) => ({
-          name,
-          declared: { values, locate: (path = []) => config.locate(['workspaces', name, ...path]) },
-          isOnly: configured.length === 1,
-        }))
-      : [{ name: 'default', declared: undefined, isOnly: true }];
+  if (!config || configured.length === 0) return [{ name: 'default', declared: undefined, isOnly: true }];
+  return configured.map(([name, values]) => ({
+    name,
+    declared: { values, locate: (path = []) => config.locate(['workspaces', name, ...path]) },
+    isOnly: configured.length === 1,
+  }));
+}
 
-  const patterns = (options.workspaces ?? []).map((glob) => ({ glob, pattern: globToRegExp(glob) }));
+export function selectWorkspaces<One extends { name: string; spec: WorkspaceSpec }>(
+  all: readonly One[],
+  options: RunOptions,
+): One[] {
+  const patterns = [options.workspaces ?? [], options.workspace ?? []]
+    .flat()
+    .map((glob) => ({ glob, pattern: globToRegExp(glob) }));
   const idle = patterns.find(({ pattern }) => !all.some(({ name }) => pattern.test(name)));
   if (idle) {
-    const known =
-      configured.length > 0 ? `Choose from: ${all.map(({ name }) => name).join(', ')}.` : 'No grafsync.yaml lists any.';
+    const known = all[0]?.spec.declared
+      ? `Choose from: ${all.map(({ name }) => name).join(', ')}.`
+      : 'No grafsync.yaml lists any.';
     throw new GrafsyncError('unknown-workspace', `No workspace matches "${idle.glob}". ${known}`);
   }
   const chosen = all.filter(({ name }) => patterns.length === 0 || patterns.some(({ pattern }) => pattern.test(name)));

@@ -14,40 +14,50 @@ export interface SourcePaths {
   diagnostics: Diagnostic[];
 }
 
-/** Says which files a workspace reads: those of grafsync.yaml, or those that the command line gives. */
-export async function sourcePathsFor(
-  cwd: string,
-  config: Config | undefined,
-  given: readonly string[],
-): Promise<(workspace: string) => SourcePaths> {
-  const base = config ? dirname(config.path) : cwd;
-  const extras = new Map(
-    Object.entries(config?.values.workspaces ?? {}).map(([name, { sources = [] }]) => [name, sources]),
-  );
-  const hasDefault = exists(resolve(base, DEFAULT_SOURCES));
-  const common = config?.values.sources ?? (hasDefault ? [DEFAULT_SOURCES] : []);
-  const configured = (name: string) => [...common, ...(extras.get(name) ?? [])];
-  if (given.length === 0) {
-    const lacksDefault = !config?.values.sources && !hasDefault;
-    return (name) => {
-      const paths = configured(name);
-      return {
-        paths,
-        base,
-        diagnostics: lacksDefault && paths.length === 0 ? [error('path-not-found', NO_SOURCES)] : [],
-      };
-    };
+/** Which files grafsync.yaml gives to each workspace. */
+export class ConfiguredSources {
+  /** The folder that the paths are relative to. */
+  readonly base: string;
+  /** Those of every workspace. */
+  readonly common: readonly string[];
+  /** No `sources` says which are common, and the folder that they default to is not there. */
+  readonly lacksDefault: boolean;
+  /** By workspace, its own. */
+  readonly extras: ReadonlyMap<string, readonly string[]>;
+
+  constructor(cwd: string, config: Config | undefined) {
+    this.base = config ? dirname(config.path) : cwd;
+    const { sources, workspaces = {} } = config?.values ?? {};
+    this.lacksDefault = !sources && !exists(resolve(this.base, DEFAULT_SOURCES));
+    this.common = sources ?? (this.lacksDefault ? [] : [DEFAULT_SOURCES]);
+    this.extras = new Map(Object.entries(workspaces).map(([name, workspace]) => [name, workspace.sources ?? []]));
   }
+
+  of(workspace: string): SourcePaths {
+    const paths = [...this.common, ...(this.extras.get(workspace) ?? [])];
+    const diagnostics = this.lacksDefault && paths.length === 0 ? [error('path-not-found', NO_SOURCES)] : [];
+    return { paths, base: this.base, diagnostics };
+  }
+}
+
+/** Shares out the paths of the command line among the workspaces. */
+export async function givenPathsFor(
+  cwd: string,
+  given: readonly string[],
+  configured: ConfiguredSources,
+  exclude: readonly string[],
+): Promise<(workspace: string) => SourcePaths> {
+  const { extras, base } = configured;
   if ([...extras.values()].every(({ length }) => length === 0))
     return () => ({ paths: given, base: cwd, diagnostics: [] });
 
   // Naming a file must not carry it to a workspace for which grafsync.yaml does not mean it.
-  const { found, diagnostics } = await findFiles(cwd, given, { exclude: config ? [config.path] : [] });
+  const { found, diagnostics } = await findFiles(cwd, given, { exclude });
   const meantFor = new Map<string, Set<string>>();
   for (const name of extras.keys()) {
     meantFor.set(
       name,
-      new Set((await findFiles(cwd, configured(name), { base })).found.map(({ realPath }) => realPath)),
+      new Set((await findFiles(cwd, configured.of(name).paths, { base })).found.map(({ realPath }) => realPath)),
     );
   }
   const configuredFiles = new Set([...meantFor.values()].flatMap((files) => [...files]));

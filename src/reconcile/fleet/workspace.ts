@@ -1,8 +1,10 @@
 import { normalizeBaseUrl } from '../../grafana/base-url.js';
+import { withoutProxiedPath } from '../../grafana/proxy.js';
 import type { Config, WorkspaceValues } from '../../model/declared.js';
 import { count, type Diagnostic, error, hasErrors } from '../../model/diagnostic.js';
 import { toDiagnostic } from '../../model/errors.js';
 import type { RunEvent } from '../../model/events.js';
+import { Pseudonyms } from '../../model/pseudonyms.js';
 import type { ExpansionMode, Scope } from '../../secrets/expander.js';
 import { expandWorkspace, regionOf } from '../../secrets/workspace-settings.js';
 import { defaultRegion, findAddress } from './address.js';
@@ -23,6 +25,7 @@ interface Shared extends Pick<SessionOptions, 'network' | 'redactor' | 'signal'>
 export class Workspace {
   readonly name: string;
   readonly spec: WorkspaceSpec;
+  readonly pseudonyms = new Pseudonyms();
   diagnostics: Diagnostic[] = [];
   url: string | undefined;
   readonly #shared: Shared;
@@ -33,6 +36,10 @@ export class Workspace {
     this.name = spec.name;
     this.spec = spec;
     this.#shared = shared;
+  }
+
+  get configPath(): string {
+    return this.#shared.config?.path ?? '';
   }
 
   get failed(): boolean {
@@ -61,8 +68,9 @@ export class Workspace {
   }
 
   emit(event: OwnEvent): void {
-    const shown = event.type === 'phase' ? event : this.#shared.redactor.scrubFields(event, ['uid', 'name', 'path']);
-    this.#shared.options.onEvent?.({ ...shown, workspace: this.name });
+    // The path of a proxy call is the user's, and may come from a secret.
+    const shown = event.type === 'request' ? { ...event, path: withoutProxiedPath(event.path) } : event;
+    this.#shared.options.onEvent?.({ ...this.pseudonyms.show(shown), workspace: this.name });
   }
 
   scope(mode: ExpansionMode, secretVariables: ReadonlySet<string> = new Set()): Scope {

@@ -1,8 +1,9 @@
 import { referenceTo, type Variables } from '../../load/convert/variables.js';
 import { type DataSource, settingsOf, storedSecretKeys } from '../../model/data-source.js';
-import { type JsonObject, mapLeaves, omitKeys, type Path, toPointer } from '../../model/json.js';
+import { replaceEmbeddedSecrets } from '../../model/embedded-secrets.js';
+import { type JsonObject, mapLeaves, omitKeys, type Path } from '../../model/json.js';
 import { readMarker } from '../../model/marker.js';
-import { IDENTITY_FIELDS, isSecretLookingField, maskSource, replaceEmbeddedSecrets } from '../../model/masking.js';
+import { hiddenInAnyOrder, isIdentityField, looksSecret, maskSource } from '../../model/masking.js';
 import { RESERVED_KEYS } from '../../model/plugin-types.js';
 import type { AttachmentValues } from '../../plan/attachments/table.js';
 import { isSame } from '../../plan/diff.js';
@@ -17,12 +18,18 @@ export interface ExportedEntry {
 }
 
 /** A live data source as an entry that plans no change and holds no secret. */
-export function toEntry(source: DataSource, attachments: AttachmentValues, variables: Variables): ExportedEntry {
+export function toEntry(
+  source: DataSource,
+  attachments: AttachmentValues,
+  variables: Variables,
+  shownName: string,
+): ExportedEntry {
   const marker = readMarker(source);
+  const isHidden = hiddenInAnyOrder(marker?.masked);
   const references: string[] = [];
   const variableFor = (path: Path, ...more: string[]) => {
     const field = path.findLast((key) => typeof key === 'string') ?? '';
-    return variables.nameFor([source.uid, references.length], [source.name, field, ...more]);
+    return variables.nameFor([source.uid, references.length], [shownName, field, ...more]);
   };
   const noted = (reference: string) => {
     references.push(reference);
@@ -36,18 +43,18 @@ export function toEntry(source: DataSource, attachments: AttachmentValues, varia
   };
   const written = mapLeaves(settings, (leaf, path) => {
     if (leaf === null || leaf === '') return leaf;
-    if (typeof leaf !== 'boolean' && isSecretLookingField(settings, path)) return noted(referenceTo(variableFor(path)));
+    if (looksSecret(settings, path, leaf)) return noted(referenceTo(variableFor(path)));
     // Only a file reference keeps an ordinary field masked from here on.
-    if (marker?.masked.includes(toPointer(path))) return noted(`$__file{secrets/${variableFor(path)}}`);
+    if (isHidden(path)) return noted(`$__file{secrets/${variableFor(path)}}`);
     if (typeof leaf !== 'string') return leaf;
     const text = escapeTemplate(leaf);
-    return IDENTITY_FIELDS.includes(path[0])
+    return isIdentityField(path[0])
       ? text
       : replaceEmbeddedSecrets(text, () => noted(referenceTo(variableFor(path, 'secret'))));
   });
 
   const skipped = Object.entries(attachments)
-    .filter(([key, value]) => !isSame({ [key]: value }, maskSource({ [key]: value }, marker?.masked)))
+    .filter(([key, value]) => !isSame({ [key]: value }, maskSource({ [key]: value }, isHidden)))
     .map(([key]) => key);
   const hasKnownAccess = source.access === 'proxy' || source.access === 'direct';
   const entry = {

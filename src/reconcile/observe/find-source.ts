@@ -1,11 +1,16 @@
 import type { DataSource } from '../../model/data-source.js';
 import { GrafsyncError } from '../../model/errors.js';
 import type { Session } from '../fleet/session.js';
+import { Workspace } from '../fleet/workspace.js';
 import { requireOrg } from './listing.js';
 
 export type SourceSelector = { uid: string } | { name: string } | { id: number };
 
-export async function findSource({ client, orgId }: Session, selector: SourceSelector): Promise<DataSource> {
+export async function findSource(
+  { client, orgId }: Session,
+  { pseudonyms }: Workspace,
+  selector: SourceSelector,
+): Promise<DataSource> {
   const [label, source] =
     'uid' in selector
       ? [`the uid "${selector.uid}"`, await client.getByUid(selector.uid)]
@@ -14,6 +19,7 @@ export async function findSource({ client, orgId }: Session, selector: SourceSel
         : [`the id ${selector.id}`, await client.getById(selector.id)];
   if (!source)
     throw new GrafsyncError('not-found', `No data source has ${label}. "grafsync list" shows their uids and names.`);
+  pseudonyms.addLive(source);
   requireOrg(orgId, source.orgId);
   return source;
 }

@@ -3,6 +3,7 @@ import type { DesiredState } from '../../model/desired.js';
 import { warning } from '../../model/diagnostic.js';
 import { GrafsyncError } from '../../model/errors.js';
 import { isPreflightSource } from '../../model/marker.js';
+import { Pseudonyms } from '../../model/pseudonyms.js';
 import { derivedUid } from '../../plan/match.js';
 import type { Session } from '../fleet/session.js';
 import type { Workspace } from '../fleet/workspace.js';
@@ -18,11 +19,12 @@ export interface Listing {
   mayBeCut: boolean;
 }
 
-export async function listSources(session: Session): Promise<Listing> {
+export async function listSources(session: Session, pseudonyms: Pseudonyms): Promise<Listing> {
   const rows = await session.client.list();
   // With no row to tell, asking also proves that an empty list came from Grafana.
   const orgId = rows[0]?.orgId ?? (await session.client.catalog.orgId());
   requireOrg(session.orgId, orgId);
+  for (const row of rows) pseudonyms.addLive(row);
   const temporary = new Set(rows.filter(isPreflightSource));
   return {
     orgId,
@@ -34,7 +36,7 @@ export async function listSources(session: Session): Promise<Listing> {
 
 /** For commands that show or write out the whole list. */
 export async function listAll(session: Session, workspace: Workspace): Promise<Listing> {
-  const listing = await listSources(session);
+  const listing = await listSources(session, workspace.pseudonyms);
   if (listing.mayBeCut) {
     workspace.report(
       warning(

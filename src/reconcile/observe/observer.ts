@@ -4,10 +4,13 @@ import type { DesiredState } from '../../model/desired.js';
 import { GrafsyncError } from '../../model/errors.js';
 import { readMarker } from '../../model/marker.js';
 import { remembered } from '../../model/memo.js';
-import type { LiveAttachments } from '../../plan/attachments/table.js';
+import { Pseudonyms } from '../../model/pseudonyms.js';
+import type { ServerFacts } from '../../model/server-facts.js';
+import { type LiveAttachments, needsVersion } from '../../plan/attachments/table.js';
+import { sensitivePointers } from '../../plan/hidden.js';
 import { type Match, matchSources } from '../../plan/match.js';
 import { factsNeeded } from '../../plan/server-rules.js';
-import type { LiveState, PlanRules, ServerFacts } from '../../plan/types.js';
+import type { LiveState, PlanRules } from '../../plan/types.js';
 import { classifyUndeclared } from '../../plan/undeclared.js';
 import type { Session } from '../fleet/session.js';
 import { readAttachments } from './attachments.js';
@@ -17,17 +20,19 @@ import { type Listing, listSources, withUnlisted } from './listing.js';
 export class Observer {
   readonly #session: Session;
   readonly #rules: PlanRules;
+  readonly #pseudonyms: Pseudonyms;
   readonly #records = new Map<string, Promise<DataSource | undefined>>();
   #listing: Promise<Listing> | undefined;
   #isReadingAhead = false;
 
-  constructor(session: Session, rules: PlanRules) {
+  constructor(session: Session, rules: PlanRules, pseudonyms: Pseudonyms) {
+    this.#pseudonyms = pseudonyms;
     this.#session = session;
     this.#rules = rules;
   }
 
   listing(): Promise<Listing> {
-    return (this.#listing ??= listSources(this.#session));
+    return (this.#listing ??= listSources(this.#session, this.#pseudonyms));
   }
 
   /** While the files are being parsed, fetches the sources that we wrote: they are likely to be declared. */
@@ -61,7 +66,9 @@ export class Observer {
     // A record can differ from its row in the list, or be gone, and that can change what matches.
     for (;;) {
       const matches = matchSources(desired.sources, sources);
-      const { undeclared } = classifyUndeclared(matches, desired.deletions, { sources, orgId }, this.#rules);
+      for (const { live, desired: entry } of matches)
+        if (live) this.#pseudonyms.addLive(live, sensitivePointers(entry, live));
+      const { undeclared } = classifyUndeclared(matches, desired, { sources, orgId }, this.#rules);
       const needed = [
         ...matches.flatMap(({ live }) => live ?? []),
         ...undeclared.filter(({ fate }) => fate === 'delete').map(({ source }) => source),
@@ -102,7 +109,9 @@ export class Observer {
     const needed = factsNeeded(matches, liveCount);
     const { catalog } = this.#session.client;
     const [version, plugins, isAmg] = await Promise.all([
-      needed.version ? ifOffered(catalog.version()) : undefined,
+      needed.version || matches.some(({ desired }) => needsVersion(desired.attachments))
+        ? ifOffered(catalog.version())
+        : undefined,
       needed.plugins ? ifOffered(catalog.plugins()) : undefined,
       this.#session.isAmg || (needed.isAmg ? ifOffered(catalog.blocksHealthRoute()) : undefined),
     ]);

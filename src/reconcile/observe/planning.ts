@@ -1,5 +1,5 @@
 import type { DesiredState } from '../../model/desired.js';
-import { count, error } from '../../model/diagnostic.js';
+import { error } from '../../model/diagnostic.js';
 import { emptySummary, type Outcome, type WorkspaceReport } from '../../model/report.js';
 import { outlinePlan } from '../../plan/outline.js';
 import { planWorkspace } from '../../plan/planner.js';
@@ -8,9 +8,11 @@ import { guardPlan, needsUsage } from '../../plan/usage/guards.js';
 import { readFingerprintKey } from '../../secrets/fingerprint.js';
 import { Declarations } from '../fleet/declarations.js';
 import type { Fleet } from '../fleet/fleet.js';
+import { requireOwnOrganisation } from '../fleet/neighbours.js';
 import type { RuleOptions } from '../fleet/options.js';
 import type { Session } from '../fleet/session.js';
 import type { Workspace } from '../fleet/workspace.js';
+import { blockDoubtfulDeletes, judgeAbsence, settleNeighbours } from './absence.js';
 import type { Listing } from './listing.js';
 import { Observer } from './observer.js';
 import { rulesOf } from './rules.js';
@@ -38,12 +40,12 @@ interface PlanningOptions extends RuleOptions {
 export async function planFleet(fleet: Fleet, options: PlanningOptions): Promise<Map<Workspace, Planned>> {
   const rules = rulesOf(options, fleet.config);
   const fingerprintKey = readFingerprintKey(options.env);
-  const declarations = new Declarations(fleet, options.paths);
+  const declarations = new Declarations(fleet, options);
 
   const results = await fleet.each(async (workspace) => {
     workspace.emit({ type: 'phase', phase: 'read' });
     const observing = workspace.connect().then((session) => {
-      const observer = session && new Observer(session, rules);
+      const observer = session && new Observer(session, rules, workspace.pseudonyms);
       void observer?.readAhead();
       return session && observer && { session, observer };
     });
@@ -52,16 +54,37 @@ export async function planFleet(fleet: Fleet, options: PlanningOptions): Promise
     });
     const live = await observing;
     live?.observer.stopReadingAhead();
+    if (rules.partialView) refuseWrongFiles(workspace, desired);
+    const neighbours = await requireOwnOrganisation(workspace, fleet, 'skip-secrets');
     if (!live || workspace.failed) return undefined;
-    return planLive({ workspace, session: live.session, rules, desired }, live.observer, options.unguarded);
+
+    const { declaredElsewhere, doubts } = await judgeAbsence(workspace, desired, declarations, rules);
+    const input = { workspace, session: live.session, rules, desired: { ...desired, declaredElsewhere } };
+    return { planned: await planLive(input, live.observer, options.unguarded), doubts, neighbours };
   });
-  const planned = results.filter((result) => result !== undefined);
-  return new Map(planned.map((one) => [one.workspace, withDeleteDoubts(one, planned)]));
+
+  const read = new Map(results.flatMap((result) => (result ? [[result.planned.workspace, result]] : [])));
+  const answeredOrgId = (workspace: Workspace) => read.get(workspace)?.planned.state.orgId;
+  return new Map(
+    [...read].map(([workspace, { planned, doubts, neighbours }]) => {
+      const open = settleNeighbours(workspace, neighbours, answeredOrgId);
+      return [workspace, { ...planned, plan: blockDoubtfulDeletes(planned.plan, [...doubts, ...open]) }];
+    }),
+  );
+}
+
+/** In a folder, another kind of file is skipped with a warning. With nothing else, "no changes" would mislead. */
+function refuseWrongFiles(workspace: Workspace, { sources, deletions }: DesiredState): void {
+  const skipped = workspace.diagnostics.find(({ code }) => code === 'no-datasources' || code === 'unread-declarations');
+  if (!skipped || sources.length + deletions.length > 0) return;
+  const message =
+    'The given paths declare nothing, and this file was not read as data sources. Name those that are, or no path at all.';
+  workspace.report(error('no-datasources', message, { file: skipped.file }));
 }
 
 /** Reads the workspace afresh and plans the same desired state again. */
 export function replan(planned: Planned): Promise<Planned> {
-  return planLive(planned, new Observer(planned.session, planned.rules));
+  return planLive(planned, new Observer(planned.session, planned.rules, planned.workspace.pseudonyms));
 }
 
 async function planLive(
@@ -79,32 +102,6 @@ async function planLive(
     plan = guardPlan(plan, state, scan, rules);
   }
   return { workspace, session, rules, desired, listing: await observer.listing(), state, readAt, plan };
-}
-
-/** Prune trusts that the files which were read are all there is. These are the signs that they are not. */
-function withDeleteDoubts(planned: Planned, all: readonly Planned[]): Planned {
-  const { workspace, session, state, plan } = planned;
-  const pruned = plan.deletes.filter(({ change }) => change.reasons.includes('pruned')).length;
-  if (pruned === 0) return planned;
-
-  const prunes = `The plan prunes ${count(pruned, 'data source')}`;
-  const unread = workspace.diagnostics.find(({ code }) => code === 'unread-declarations');
-  const twin = all.find(
-    (other) => other !== planned && other.session.url === session.url && other.state.orgId === state.orgId,
-  );
-  const doubts = [
-    unread &&
-      error(
-        'unsafe-prune',
-        `${prunes}, but ${unread.file} seems to declare some that could not be read. Mend that file first.`,
-      ),
-    twin &&
-      error(
-        'unsafe-prune',
-        `${prunes}, but the workspace "${twin.workspace.name}" is the same Grafana organisation. Merge the two, or correct their url or orgId.`,
-      ),
-  ].filter((doubt) => doubt !== undefined);
-  return { ...planned, plan: { ...plan, diagnostics: [...plan.diagnostics, ...doubts] } };
 }
 
 /** A workspace without a plan has failed, and is reported without changes. */

@@ -2,6 +2,7 @@ import type { Config } from '../../model/declared.js';
 import { badOption, GrafsyncError } from '../../model/errors.js';
 import { isOwnerName, OWNER_RULE } from '../../model/marker.js';
 import type { PlanRules } from '../../plan/types.js';
+import { isPartialView } from '../fleet/declarations.js';
 import type { RuleOptions } from '../fleet/options.js';
 
 const MAX_DELETES = 5;
@@ -14,7 +15,7 @@ export function ownerOf(options: { owner?: string | undefined }, config: Config 
 export function rulesOf(options: RuleOptions, config: Config | undefined): PlanRules {
   const { takeOver = false, maxDeletes = MAX_DELETES, allowEmpty = false, allowInUse = false } = options;
   const owner = ownerOf(options, config);
-  const partialView = (options.paths?.length ?? 0) > 0;
+  const partialView = isPartialView(options);
   const prune = options.prune ?? (!partialView && config?.values.prune === true);
   if (prune && owner === undefined) {
     const message =

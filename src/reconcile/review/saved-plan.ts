@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { readFile, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
+import { SAVED_PLAN_KIND } from '../../load/other-formats.js';
 import type { Code } from '../../model/codes.js';
 import { describeFileProblem, GrafsyncError } from '../../model/errors.js';
 import { type Json, listAt, numberAt, objectAt, parseJson, textAt, valueAt } from '../../model/json.js';
@@ -9,13 +10,13 @@ import type { ApplyOptions, PlanOptions, RuleOptions } from '../fleet/options.js
 import type { Planned } from '../observe/planning.js';
 import { type Seal, sealPlan } from './seal.js';
 
-const KIND = 'grafsync-plan';
-const FORMAT_VERSION = 1;
+const FORMAT_VERSION = 2;
 
 const TEXT_OPTIONS = ['config', 'url', 'caCert', 'amgWorkspace', 'amgServiceAccount', 'amgRegion', 'owner'] as const;
 const SWITCHES = ['prune', 'takeOver', 'allowEmpty', 'allowInUse'] as const;
 
 export interface SavedPlan {
+  formatVersion: number;
   options: Partial<RuleOptions>;
   salt: string;
   seals: Seal[];
@@ -37,7 +38,7 @@ export async function savePlan(
   const salt = newSalt();
   const remembered = [...TEXT_OPTIONS, ...SWITCHES, 'maxDeletes', 'paths'] as const;
   const document = {
-    kind: KIND,
+    kind: SAVED_PLAN_KIND,
     formatVersion: FORMAT_VERSION,
     options: Object.fromEntries(remembered.map((key) => [key, options[key]])),
     salt,
@@ -58,7 +59,7 @@ export async function makeRoomForPlan(file: string, cwd: string | undefined): Pr
   if (!(await stat(dirname(path)).catch(() => undefined))) throw refuse('unwritable-file', 'its folder does not exist');
   const existing = await stat(path).catch(() => undefined);
   if (!existing?.isFile() || existing.size === 0) return;
-  if (!(await readFile(path, 'utf8').catch(() => '')).includes(`"kind": "${KIND}"`)) {
+  if (!(await readFile(path, 'utf8').catch(() => '')).includes(`"kind": "${SAVED_PLAN_KIND}"`)) {
     throw refuse('file-exists', 'this file is not a saved plan, and would be lost. Give --out another name');
   }
   await rm(path).catch((cause: unknown) => {
@@ -73,11 +74,11 @@ export async function readSavedPlan(file: string, cwd: string | undefined): Prom
   });
   const json = parseJson(text);
   const version = numberAt(json, 'formatVersion');
-  if (textAt(json, 'kind') === KIND && version !== undefined && version > FORMAT_VERSION) {
+  if (textAt(json, 'kind') === SAVED_PLAN_KIND && version !== undefined && version > FORMAT_VERSION) {
     throw unusable('A later release of grafsync saved this plan. Upgrade, or plan again.');
   }
   const seals = listAt(json, 'seals').map(readSeal);
-  if (textAt(json, 'kind') !== KIND || version !== FORMAT_VERSION || seals.length === 0) {
+  if (textAt(json, 'kind') !== SAVED_PLAN_KIND || (version !== 1 && version !== FORMAT_VERSION) || seals.length === 0) {
     throw unusable('This is not a complete saved plan. Make one with "grafsync plan --out FILE".');
   }
 
@@ -90,7 +91,7 @@ export async function readSavedPlan(file: string, cwd: string | undefined): Prom
   for (const key of SWITCHES) options[key] = Object.hasOwn(saved, key) ? valueAt(saved, key) === true : undefined;
   const planned = listAt(json, 'report', 'workspaces').map((workspace) => textAt(workspace, 'name'));
   const omitted = planned.filter((name) => !seals.some((seal) => seal.name === name));
-  return { options, salt: textAt(json, 'salt'), seals, omitted };
+  return { formatVersion: version, options, salt: textAt(json, 'salt'), seals, omitted };
 }
 
 function readSeal(json: Json): Seal {
@@ -104,8 +105,9 @@ function readSeal(json: Json): Seal {
     desired: digests('desired'),
     live: digests('live'),
     unresolved: listAt(json, 'unresolved').map((label) => textAt(label)),
-    maskedDesired: textAt(json, 'maskedDesired'),
-    maskedLive: textAt(json, 'maskedLive'),
+    // Format 1 hashed only the masked values, under other keys.
+    wholeDesired: textAt(json, 'wholeDesired') || textAt(json, 'maskedDesired'),
+    wholeLive: textAt(json, 'wholeLive') || textAt(json, 'maskedLive'),
   };
 }
 
@@ -122,7 +124,7 @@ export function withSavedOptions(given: ApplyOptions, saved: SavedPlan): ApplyOp
   return {
     ...saved.options,
     url,
-    workspaces: saved.seals.map(({ name }) => name),
+    workspaces: given.workspace?.length ? [] : saved.seals.map(({ name }) => name),
     ...Object.fromEntries(stated),
     env: given.env,
   };

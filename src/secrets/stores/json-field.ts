@@ -1,8 +1,6 @@
 import { GrafsyncError } from '../../model/errors.js';
-import { parseJson, type Path, textAt, valueAt } from '../../model/json.js';
+import { parseJson, parseJsonWithNumbersAsText, type Path, textAt, valueAt } from '../../model/json.js';
 import { Secret } from '../../model/secret.js';
-
-const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
 
 /** One field of the object at `base` in a stored JSON text. Numbers, booleans and objects come as their JSON text. */
 export function secretField(json: Secret, base: Path, key: string): Secret {
@@ -11,7 +9,5 @@ export function secretField(json: Secret, base: Path, key: string): Secret {
     throw new GrafsyncError('secret-not-found', `the secret has no key "${key}". Check the key's spelling.`);
   }
   if (typeof value !== 'number') return new Secret(typeof value === 'string' ? value : JSON.stringify(value));
-  // Parsing would round a long number and drop the last digit of 1.10.
-  const quoted = json.reveal().replace(STRING_OR_NUMBER, (token) => (token.startsWith('"') ? token : `"${token}"`));
-  return new Secret(textAt(parseJson(quoted), ...base, key));
+  return new Secret(textAt(parseJsonWithNumbersAsText(json.reveal()), ...base, key));
 }

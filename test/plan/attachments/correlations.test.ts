@@ -51,3 +51,24 @@ it('are refused at plan time without a target, and on a server without the API',
   expect((await repo.run('drift')).code).toBe(1);
   expect(sandbox.requests.filter(isWrite)).toEqual([]);
 });
+
+it.each(GRAFANA_VERSIONS)(
+  'of type external are created where %s has them, and block the plan elsewhere',
+  async (grafanaVersion) => {
+    const { repo } = await setUp({ grafanaVersion });
+    const external = { label: 'Out', type: 'external', config: { field: 'id', target: { url: 'https://a.example' } } };
+    repo.declare([source('a', { correlations: [external] })]);
+    const hasThem = Number(grafanaVersion) > 11;
+    expect((await repo.json('apply --yes')).codes).toEqual(hasThem ? [] : ['correlations-unsupported']);
+    expect((await repo.run('plan --detailed-exitcode')).code).toBe(hasThem ? 0 : 1);
+  },
+);
+
+it('that return with their target are not made twice', async () => {
+  const { repo, org } = await setUp();
+  repo.declare([source('a', { correlations: [{ label: 'To b', targetUID: 'b' }] }), source('b')]);
+  await repo.expectConverges();
+  org.remove('b');
+  await repo.expectConverges();
+  expect(org.correlations()).toHaveLength(1);
+});

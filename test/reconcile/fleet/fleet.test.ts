@@ -92,7 +92,7 @@ it("does not let two workspaces on one organisation prune each other's sources",
     prune: true,
     workspaces: { one: same, two: { ...same, sources: ['prod-only'] } },
   });
-  expect((await repo.json('apply --yes')).codes).toEqual(['unsafe-prune']);
+  expect((await repo.json('apply --yes')).codes).toEqual(['duplicate-workspace', 'duplicate-workspace']);
   expect(prod.org().all()).toHaveLength(2);
 });
 

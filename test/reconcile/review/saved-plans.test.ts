@@ -78,7 +78,7 @@ it('is refused under other options, when damaged, and when a later release saved
     'the options changed (allowInUse)',
   );
   const saved = repo.read('plan.json');
-  repo.write('plan.json', saved.replace('"formatVersion": 1', '"formatVersion": 2'));
+  repo.write('plan.json', saved.replace('"formatVersion": 2', '"formatVersion": 3'));
   expect((await repo.run('apply --plan plan.json')).stderr).toContain('A later release');
   repo.write('plan.json', saved.slice(0, 200));
   expect(await repo.json('apply --plan plan.json')).toMatchObject({ code: 1, codes: ['bad-saved-plan'] });

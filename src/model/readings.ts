@@ -1,0 +1,113 @@
+/** A text, or what it says once an encoding is taken off. */
+export interface Reading {
+  /** One character for each byte. */
+  bytes: string;
+  /** Where in the original text the byte at `index` starts, and where it ends. */
+  start(index: number): number;
+  end(index: number): number;
+  /** From base64 or hex. Ordinary words decode too, to noise. */
+  mayBeNoise: boolean;
+}
+
+interface Encoding {
+  pattern: RegExp;
+  /** Takes and gives bytes. */
+  decode(match: string): string;
+  /** For one that encodes all of a run: the characters for each byte, and how many to skip at its start. */
+  run?: { width: number; skip: number };
+}
+
+/** Enough for JSON in JSON, or a URL in base64. */
+const DEPTH = 2;
+
+export const toBytes = (text: string) => (/^[\0-\x7f]*$/.test(text) ? text : Buffer.from(text).toString('latin1'));
+
+const ESCAPES: Partial<Record<string, string>> = { n: '\n', r: '\r', t: '\t', b: '\b', f: '\f' };
+const ENTITIES: Partial<Record<string, string>> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
+
+const percent = (match: string) => (match === '+' ? ' ' : String.fromCharCode(Number.parseInt(match.slice(1), 16)));
+
+function runs(name: 'base64' | 'hex', pattern: RegExp, width: number, skips: number[]): Encoding[] {
+  return skips.map((skip) => ({
+    pattern,
+    decode: (match) => Buffer.from(match.slice(skip), name).toString('latin1'),
+    run: { width, skip },
+  }));
+}
+
+/** The ways in which a server may repeat what it was sent. It may cut a run anywhere, so each alignment is tried. */
+const ENCODINGS: Encoding[] = [
+  {
+    pattern: /\\ud[89ab]..\\ud[c-f]..|\\u[\da-f]{4}|\\[^u]/gi,
+    decode: (match) =>
+      match.length === 2
+        ? (ESCAPES[match.charAt(1)] ?? match.charAt(1))
+        : toBytes(
+            String.fromCharCode(
+              ...match
+                .split(/\\u/i)
+                .slice(1)
+                .map((unit) => Number.parseInt(unit, 16)),
+            ),
+          ),
+  },
+  {
+    pattern: /&(amp|lt|gt|quot|apos|#\d{1,4}|#x[\da-f]{1,4});/g,
+    decode: (match) => ENTITIES[match.slice(1, -1)] ?? toBytes(String.fromCharCode(Number(`0${match.slice(2, -1)}`))),
+  },
+  { pattern: /%[\da-f]{2}/gi, decode: percent },
+  { pattern: /%[\da-f]{2}|\+/gi, decode: percent },
+  ...runs('base64', /[\w+/-]{8,}/g, 4 / 3, [0, 1, 2, 3]),
+  ...runs('hex', /[\da-f]{8,}/gi, 2, [0, 1]),
+];
+
+/** Decoding the text costs in step with its own length, where encoding the secrets would cost in step with theirs. */
+export function readingsOf(text: string): Generator<Reading> {
+  const original = {
+    bytes: text,
+    start: (index: number) => index,
+    end: (index: number) => index + 1,
+    mayBeNoise: false,
+  };
+  return withDecodings(decoded(original, { pattern: /[^\0-\x7f]/gu, decode: toBytes }) ?? original, DEPTH);
+}
+
+function* withDecodings(reading: Reading, depth: number): Generator<Reading> {
+  yield reading;
+  for (const encoding of depth > 0 ? ENCODINGS : []) {
+    const inner = decoded(reading, encoding);
+    if (inner) yield* withDecodings(inner, depth - 1);
+  }
+}
+
+/** Undefined when nothing in `outer` has that encoding. */
+function decoded(outer: Reading, { pattern, decode, run }: Encoding): Reading | undefined {
+  if (outer.bytes.search(pattern) < 0) return undefined;
+  const starts = new Int32Array(outer.bytes.length * (run ? 1 : 3));
+  const ends = new Int32Array(starts.length);
+  let bytes = '';
+  const add = (piece: string, from: number, width: number, span = width) => {
+    for (let index = 0; index < piece.length; index++) {
+      starts[bytes.length + index] = Math.floor(from + index * width);
+      ends[bytes.length + index] = Math.min(Math.ceil(from + index * width + span - 1e-6), outer.bytes.length);
+    }
+    bytes += piece;
+  };
+
+  let copied = 0;
+  for (const { 0: match, index } of outer.bytes.matchAll(pattern)) {
+    // Of the text between runs only a break is needed, and of a wrapped run not even that.
+    const between = outer.bytes.slice(copied, index);
+    add(run ? between.slice(0, /^\r?\n$/.test(between) ? 0 : 1) : between, copied, 1);
+    if (run) add(decode(match), index + run.skip, run.width);
+    else add(decode(match), index, 0, match.length);
+    copied = index + match.length;
+  }
+  if (!run) add(outer.bytes.slice(copied), copied, 1);
+  return {
+    bytes,
+    start: (index) => outer.start(starts[index] ?? 0),
+    end: (index) => outer.end((ends[index] ?? 1) - 1),
+    mayBeNoise: outer.mayBeNoise || run !== undefined,
+  };
+}

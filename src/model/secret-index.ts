@@ -1,0 +1,59 @@
+/** A shorter secret, such as `postgres`, also turns up as an ordinary value, and masking that would give it away. */
+export const DISTINCTIVE_LENGTH = 10;
+/** Any part of a secret that is long enough to be distinctive holds one whole block. */
+const BLOCK_LENGTH = DISTINCTIVE_LENGTH / 2;
+/** No UTF-8 text has this byte. */
+const SEPARATOR = '\xff';
+
+export type Span = [start: number, end: number];
+
+/** Finds the parts of thousands of secrets in a text, with a table of under twice their size. All text here is bytes. */
+export class SecretIndex {
+  readonly #all: string;
+  /** A hash table of the blocks of `#all`, numbered from 1: the first of each bucket, and the next of each block. */
+  readonly #first: Int32Array;
+  readonly #next: Int32Array;
+
+  constructor(secrets: Iterable<string>) {
+    this.#all = ['', ...secrets, ''].join(SEPARATOR);
+    const blocks = Math.floor(this.#all.length / BLOCK_LENGTH);
+    this.#first = new Int32Array(blocks + 1);
+    this.#next = new Int32Array(blocks + 1);
+    for (let block = 1; block <= blocks; block++) {
+      const bucket = this.#bucketAt(this.#all, (block - 1) * BLOCK_LENGTH);
+      this.#next[block] = this.#first[bucket] ?? 0;
+      this.#first[bucket] = block;
+    }
+  }
+
+  /** Where `text` holds a whole secret, or at least `least` bytes of one. */
+  find(text: string, least: number): Span[] {
+    const all = this.#all;
+    const spans: Span[] = [];
+    for (let at = 0; at + BLOCK_LENGTH <= text.length; at++) {
+      for (let block = this.#first[this.#bucketAt(text, at)] ?? 0; block > 0; block = this.#next[block] ?? 0) {
+        const shift = (block - 1) * BLOCK_LENGTH - at;
+        const matches = (index: number) => all[index + shift] !== SEPARATOR && all[index + shift] === text[index];
+        let [start, end] = [at, at];
+        while (matches(end)) end++;
+        if (end < at + BLOCK_LENGTH) continue;
+        while (matches(start - 1)) start--;
+        const isWhole = all[start + shift - 1] === SEPARATOR && all[end + shift] === SEPARATOR;
+        if (!isWhole && end - start < least) continue;
+        spans.push([start, end]);
+        if (end - at <= DISTINCTIVE_LENGTH) continue;
+        // Any other match that reaches past this one has a block from here on.
+        at = end - DISTINCTIVE_LENGTH - 1;
+        break;
+      }
+    }
+    return spans;
+  }
+
+  #bucketAt(text: string, at: number): number {
+    let hash = 0;
+    for (let index = at; index < at + BLOCK_LENGTH; index++)
+      hash = Math.imul(hash ^ text.charCodeAt(index), 0x01000193);
+    return (hash >>> 0) % this.#first.length;
+  }
+}

@@ -1,0 +1,81 @@
+// "Git no longer wants this" is a claim about all that is configured, and not only about what this run read.
+import type { DesiredState } from '../../model/desired.js';
+import { count, describePosition, error } from '../../model/diagnostic.js';
+import type { Plan, PlanRules } from '../../plan/types.js';
+import { Declarations } from '../fleet/declarations.js';
+import { type Neighbour, reportTwin } from '../fleet/neighbours.js';
+import { Workspace } from '../fleet/workspace.js';
+
+export interface Absence {
+  declaredElsewhere: DesiredState['declaredElsewhere'];
+  /** Why a source may be wanted although no entry was found for it. Each is a clause and its way out. */
+  doubts: string[];
+}
+
+export async function judgeAbsence(
+  workspace: Workspace,
+  desired: DesiredState,
+  declarations: Declarations,
+  { prune, partialView, allowEmpty }: PlanRules,
+): Promise<Absence> {
+  if (!prune && desired.deletions.length === 0) return { declaredElsewhere: [], doubts: [] };
+  const rest = partialView ? await declarations.configuredIdentities(workspace) : undefined;
+  const doubts: string[] = [];
+
+  const unread = [...workspace.diagnostics, ...(rest?.diagnostics ?? [])].find(
+    ({ code, severity }) => code === 'unread-declarations' || severity === 'error',
+  );
+  if (unread) {
+    doubts.push(
+      `${describePosition(unread) || 'a file'} may declare some that could not be read. Mend that first; "grafsync validate" says how.`,
+    );
+  }
+
+  const misnamed = [...desired.sources, ...desired.deletions, ...(rest?.desired.sources ?? [])]
+    .flatMap(({ nearMisses }) => nearMisses)
+    .find(({ meant }) => meant[0] === 'uid' || meant[0] === 'name');
+  if (misnamed)
+    doubts.push(
+      `the key at ${describePosition(misnamed.position)} is not read, and may name one. Correct or remove it.`,
+    );
+
+  // With sources of its own, a workspace has something to plan even when the common ones have gone missing.
+  const { lacksDefault, common, extras } = declarations.configured;
+  if (extras.get(workspace.name)?.length) {
+    if (lacksDefault) {
+      doubts.push(
+        'the common folder datasources/ is not there. Restore it, or write "sources: []" in grafsync.yaml if there is none.',
+      );
+    } else if (common.length > 0 && !allowEmpty && !(await declarations.hasCommonFiles())) {
+      doubts.push(
+        'the common sources hold no file. Restore them, or write "sources: []" in grafsync.yaml if there are none.',
+      );
+    }
+  }
+
+  const declaredElsewhere = (rest?.desired.sources ?? []).map(({ uid, settings }) => ({ uid, name: settings.name }));
+  return { declaredElsewhere, doubts };
+}
+
+/** Prune and `deleteDatasources` alike go ahead only without a doubt. */
+export function blockDoubtfulDeletes(plan: Plan, doubts: readonly string[]): Plan {
+  if (plan.deletes.length === 0) return plan;
+  const deletes = `The plan deletes ${count(plan.deletes.length, 'data source')}`;
+  const blocks = doubts.map((doubt) => error('unsafe-prune', `${deletes}, but ${doubt}`));
+  return { ...plan, diagnostics: [...plan.diagnostics, ...blocks] };
+}
+
+/** Settles, by what Grafana has answered, whether a neighbour is another organisation. It gives what stays open. */
+export function settleNeighbours(
+  workspace: Workspace,
+  neighbours: readonly Neighbour[],
+  answeredOrgId: (workspace: Workspace) => number | undefined,
+): string[] {
+  return neighbours.flatMap((neighbour) => {
+    const orgId = answeredOrgId(neighbour.workspace) ?? neighbour.orgId;
+    if (orgId === answeredOrgId(workspace)) reportTwin(workspace, neighbour.workspace);
+    return orgId === undefined
+      ? `the workspace "${neighbour.workspace.name}" is on the same Grafana, and may be the same organisation. Give each its orgId.`
+      : [];
+  });
+}
