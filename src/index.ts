@@ -26,7 +26,7 @@ export { type ClientOptions, connect } from './grafana/connect.js';
 export { GrafanaError } from './grafana/failures.js';
 export type { Health } from './grafana/health.js';
 export type { ProxyOptions } from './grafana/proxy.js';
-export type { LegacyQueryResult, LegacySeries, QueryRequest } from './grafana/query.js';
+export type { LegacyQueryResult, LegacySeries, LegacyTable, QueryRequest } from './grafana/query.js';
 
 export { renderAnnotations } from './report/annotations.js';
 export { renderDiagnostics } from './report/diagnostics.js';

@@ -13,6 +13,8 @@ import { GrafanaError } from './failures.js';
 import { PAST_THE_CACHE } from './health.js';
 import type { Transport } from './transport.js';
 
+const NOT_FINITE = { NaN: 'NaN', Inf: '+Inf', NegInf: '-Inf' };
+
 export interface QueryRequest {
   /** Grafana's time syntax, such as `now-1h`, or milliseconds since 1970. */
   from: string;
@@ -27,9 +29,16 @@ export interface LegacySeries {
   points: [value: number | null, time: number][];
 }
 
+export interface LegacyTable {
+  columns: string[];
+  rows: Json[][];
+}
+
 export interface LegacyQueryResult {
   refId: string;
   series: LegacySeries[];
+  /** Only when the answer has any, as for a query in table format. */
+  tables?: LegacyTable[];
   error?: string;
 }
 
@@ -38,9 +47,10 @@ export function runQuery(transport: Transport, request: QueryRequest): Promise<Q
 }
 
 export function runLegacyQuery(transport: Transport, request: QueryRequest): Promise<LegacyQueryResult[]> {
-  return post(transport, '/api/tsdb/query', request, (result) => ({
-    series: listAt(result, 'series').map(decodeSeries),
-  }));
+  return post(transport, '/api/tsdb/query', request, (result) => {
+    const tables = listAt(result, 'tables').map(decodeTable);
+    return { series: listAt(result, 'series').map(decodeSeries), ...(tables.length > 0 && { tables }) };
+  });
 }
 
 function post<Data>(transport: Transport, path: string, request: QueryRequest, decode: (result: Json) => Data) {
@@ -70,8 +80,26 @@ function decodeFrame(frame: Json): DataFrame {
       name: textAt(field, 'name'),
       type: textAt(field, 'type') || 'other',
       labels: textsAt(field, 'labels'),
-      values: listAt(frame, 'data', 'values', index),
+      values: decodeValues(frame, index),
     })),
+  };
+}
+
+/** What JSON cannot hold is sent as null, with its row listed under `entities`. */
+function decodeValues(frame: Json, index: number): Json[] {
+  const values = listAt(frame, 'data', 'values', index);
+  for (const [entity, text] of Object.entries(NOT_FINITE)) {
+    for (const row of listAt(frame, 'data', 'entities', index, entity)) {
+      if (typeof row === 'number' && row in values) values[row] = text;
+    }
+  }
+  return values;
+}
+
+function decodeTable(table: Json): LegacyTable {
+  return {
+    columns: listAt(table, 'columns').map((column) => textAt(column, 'text')),
+    rows: listAt(table, 'rows').map((row) => listAt(row)),
   };
 }
 

@@ -5,6 +5,7 @@ export interface DataField {
   /** `time` (milliseconds since 1970), `number`, `string`, `boolean` or a plugin's own. */
   type: string;
   labels: Record<string, string>;
+  /** JSON has no NaN and no infinity, so a number field holds those as `"NaN"`, `"+Inf"` and `"-Inf"`. */
   values: Json[];
 }
 

@@ -1,6 +1,7 @@
 import asciichart from 'asciichart';
 import { type DataField, type DataFrame, type QueryResult, rowCount } from '../model/frames.js';
 import type { Json } from '../model/json.js';
+import { groupBy } from '../model/memo.js';
 import { safeLine } from './safe-text.js';
 import { renderTable } from './table.js';
 
@@ -45,9 +46,18 @@ function charts({ fields }: DataFrame, width: number): string {
   return series
     .map((field, index) => {
       const chart = plot(thinned(points[index] ?? [], columns));
-      return `${safeLine(fieldName(field))}\n${chart}\n${' '.repeat(AXIS_WIDTH - 2)}${safeLine(span)}\n`;
+      return `${safeLine(fieldName(field))}\n${chart}\n${' '.repeat(AXIS_WIDTH - 2)}${safeLine(span + notDrawn(field))}\n`;
     })
     .join('\n');
+}
+
+function notDrawn({ values }: DataField): string {
+  const kinds = groupBy(
+    values.filter((value) => typeof value === 'string'),
+    String,
+  );
+  const counts = [...kinds].map(([kind, { length }]) => `${length} ${kind}`);
+  return counts.length === 0 ? '' : ` (not drawn: ${counts.join(', ')})`;
 }
 
 /** Drawn from 0 to 1, because asciichart never finishes when the range is tiny beside the values. */
