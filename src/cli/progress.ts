@@ -2,6 +2,7 @@ import type { RunEvent } from '../model/events.js';
 import { safeLine } from '../report/safe-text.js';
 
 const PHASES = {
+  wake: 'The Grafana Cloud stack is waking up. Waiting for up to 3 minutes',
   read: 'Reading the workspace',
   usage: 'Looking for what uses the data sources',
   preflight: 'Trying the new settings on temporary data sources',
@@ -36,7 +37,8 @@ export class Progress {
     if (event.type === 'request') {
       this.#log(`${prefix}${event.method} ${event.path} ${event.status ?? 'no reply'} ${event.durationMs} ms`);
     } else if (event.type === 'phase') {
-      if (this.#isLive) this.#status(`${prefix}${PHASES[event.phase]}…`);
+      // A wait interrupts another phase, and must not stand as the status once it is over.
+      if (this.#isLive && event.phase !== 'wake') this.#status(`${prefix}${PHASES[event.phase]}…`);
       else if (event.phase !== 'read' || this.#isVerbose) this.#log(`${prefix}${PHASES[event.phase]}…`);
     } else {
       const { action, name, outcome, done, total } = event;

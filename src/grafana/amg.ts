@@ -8,14 +8,16 @@ import {
   paginateListWorkspaceServiceAccountTokens,
   type ServiceAccountTokenSummary,
 } from '@aws-sdk/client-grafana';
-import { awsErrorName, describeAwsFailure, requireAwsIdentity } from '../model/aws-errors.js';
+import type { AwsIdentity } from '../model/aws.js';
+import { awsErrorName, describeAwsFailure } from '../model/aws-errors.js';
 import type { AmgSettings } from '../model/declared.js';
 import { type Diagnostic, warning } from '../model/diagnostic.js';
 import { GrafsyncError } from '../model/errors.js';
-import type { AwsRequestHandler } from '../model/http.js';
+import { interrupted, unlessInterrupted } from '../model/interruption.js';
 import type { Redactor } from '../model/redactor.js';
 import { Secret } from '../model/secret.js';
 import { authorizationHeader, type Credentials } from './credentials.js';
+import { hasCode } from './failures.js';
 
 const TOKEN_PREFIX = 'grafsync-';
 const TOKEN_SECONDS = 900;
@@ -27,15 +29,25 @@ export class AmgSession implements Credentials {
   readonly #aws: ControlPlane;
   readonly #settings: AmgSettings;
   readonly #redactor: Redactor;
+  readonly #signal: AbortSignal;
   readonly #mintedIds: (string | undefined)[] = [];
   #account = { workspaceId: '', serviceAccountId: '' };
   #header = new Secret('');
   #renewal: Promise<void> | undefined;
 
-  constructor(settings: AmgSettings, requestHandler: AwsRequestHandler, redactor: Redactor) {
-    this.#aws = new ControlPlane({ region: settings.region, requestHandler, maxAttempts: 5 });
+  private constructor(aws: ControlPlane, settings: AmgSettings, redactor: Redactor, signal: AbortSignal) {
+    this.#aws = aws;
     this.#settings = settings;
     this.#redactor = redactor;
+    this.#signal = signal;
+  }
+
+  /** `signal` ends the sign-in, but never a mint: a token whose id is not heard cannot be deleted. */
+  static async open(settings: AmgSettings, identity: AwsIdentity, redactor: Redactor, signal: AbortSignal) {
+    const aws = await identity.client(ControlPlane, settings.region).catch((cause: unknown) => {
+      throw hasCode(cause, 'aws-identity') ? signInFailure(settings, describeAwsFailure(cause, '')) : cause;
+    });
+    return new AmgSession(aws, settings, redactor, signal);
   }
 
   async findUrl(): Promise<string> {
@@ -52,7 +64,8 @@ export class AmgSession implements Credentials {
     const now = Date.now() + this.#aws.config.systemClockOffset;
     const isOursAndExpired = ({ name, expiresAt }: ServiceAccountTokenSummary) =>
       name?.startsWith(TOKEN_PREFIX) === true && expiresAt !== undefined && expiresAt.getTime() < now;
-    await this.#deleteTokensWhere(isOursAndExpired);
+    await unlessInterrupted(() => this.#deleteTokensWhere(isOursAndExpired), this.#signal);
+    if (this.#signal.aborted) throw interrupted();
     await this.#mint();
   }
 
@@ -159,9 +172,9 @@ export class AmgSession implements Credentials {
 
   async #call<Result>(operation: string, send: () => Promise<Result>): Promise<Result> {
     try {
-      await requireAwsIdentity(this.#aws);
-      return await send();
+      return await unlessInterrupted(send, this.#signal);
     } catch (cause) {
+      if (hasCode(cause, 'interrupted')) throw cause;
       if (awsErrorName(cause) !== 'ResourceNotFoundException')
         throw this.#failure(describeAwsFailure(cause, `grafana:${operation}`));
       throw this.#failure(`it does not exist in ${await this.#aws.config.region()}. Check its id, region and account.`);
@@ -169,6 +182,10 @@ export class AmgSession implements Credentials {
   }
 
   #failure(why: string): GrafsyncError {
-    return new GrafsyncError('amg-sign-in', `Cannot sign in to the workspace ${this.#settings.workspaceId}: ${why}`);
+    return signInFailure(this.#settings, why);
   }
+}
+
+function signInFailure({ workspaceId }: AmgSettings, why: string): GrafsyncError {
+  return new GrafsyncError('amg-sign-in', `Cannot sign in to the workspace ${workspaceId}: ${why}`);
 }

@@ -1,10 +1,13 @@
-import { GrafsyncError } from '../model/errors.js';
-import type { AwsRequestHandler, HttpConnection, OpenHttp } from '../model/http.js';
+import type { AwsRequestHandler } from '../model/aws.js';
+import type { Environment } from '../model/declared.js';
+import type { HttpConnection, OpenHttp } from '../model/http.js';
 import { remembered } from '../model/memo.js';
+import { hasCode } from './failures.js';
 
-/** The SDK's own handler knows no proxy variables and waits for ever. */
-export function createAwsRequestHandler(open: OpenHttp): AwsRequestHandler {
+/** The SDK's own handler knows no proxy variables and no AWS_CA_BUNDLE, and waits for ever. */
+export function createAwsRequestHandler(open: OpenHttp, env: Environment): AwsRequestHandler {
   const connections = new Map<string, Promise<HttpConnection>>();
+  const tls = { caPaths: env.AWS_CA_BUNDLE ? [env.AWS_CA_BUNDLE] : [], caSetting: 'AWS_CA_BUNDLE' };
   return {
     async handle({ protocol, hostname, port, method, path, query = {}, headers, body }) {
       const url = `${protocol}//${hostname}${port ? `:${port}` : ''}`;
@@ -14,7 +17,7 @@ export function createAwsRequestHandler(open: OpenHttp): AwsRequestHandler {
         )
         .join('&');
       try {
-        const connection = await remembered(connections, url, () => open({ url }));
+        const connection = await remembered(connections, url, () => open({ url, tls }));
         const reply = await connection.send({
           method,
           path: search ? `${path}?${search}` : path,
@@ -24,7 +27,7 @@ export function createAwsRequestHandler(open: OpenHttp): AwsRequestHandler {
         return { response: { statusCode: reply.status, headers: reply.headers, body: Buffer.from(reply.body) } };
       } catch (cause) {
         // The SDK decides by an error's name whether to try again.
-        const mayPass = cause instanceof GrafsyncError && cause.code !== 'tls' && cause.code !== 'proxy';
+        const mayPass = hasCode(cause, 'unreachable', 'connection-broken', 'timeout');
         throw Object.assign(new Error('The request failed.', { cause }), mayPass ? { name: 'TimeoutError' } : {});
       }
     },

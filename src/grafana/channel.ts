@@ -1,12 +1,16 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import pLimit, { type LimitFunction } from 'p-limit';
-import { GrafsyncError } from '../model/errors.js';
-import type { HttpConnection, HttpResponse } from '../model/http.js';
+import { type HttpConnection, type HttpResponse, MAX_RETRY_AFTER_MS, retryAfterMs } from '../model/http.js';
+import { interrupted } from '../model/interruption.js';
+import { parseJson, textAt } from '../model/json.js';
 import type { Redactor } from '../model/redactor.js';
+import type { Secret } from '../model/secret.js';
 import type { Credentials } from './credentials.js';
 
-/** A server that asks for a longer pause gets an error instead, so that a job does not hang. */
-export const MAX_RETRY_AFTER_MS = 120_000;
+// For the writers, which stop between requests.
+export { interrupted };
+
+export const MAX_WAKING_MINUTES = 3;
 const MAX_BACKOFF_FACTOR = 24;
 
 export interface Call {
@@ -28,16 +32,21 @@ export interface ChannelOptions {
   url: string;
   http: HttpConnection;
   credentials: Credentials;
+  /** For a gateway, by their lower-case names. */
+  headers?: ReadonlyMap<string, Secret> | undefined;
   orgId: number | undefined;
   concurrency: number;
   /** The first pause before a retry. It doubles with each attempt. */
   retryDelayMs: number;
   redactor: Redactor;
   onRequest?: ((request: RequestLog) => void) | undefined;
+  /** Called when the wait for a sleeping Grafana Cloud stack begins. */
+  onWaking?: (() => void) | undefined;
 }
 
-export function interrupted(): GrafsyncError {
-  return new GrafsyncError('interrupted', 'The run was interrupted. Run it again to finish.');
+/** Grafana Cloud's front answers so for a stack that it is starting. Grafana has not seen the request. */
+export function isWaking({ status, body }: HttpResponse): boolean {
+  return status === 503 && textAt(parseJson(body), 'code') === 'Loading';
 }
 
 /** What all requests to one workspace share: the credential, the bound on requests in flight, and Retry-After. */
@@ -48,6 +57,7 @@ export class Channel {
   lastCreateAt = -Infinity;
   readonly #limit: LimitFunction;
   #pausedUntil = 0;
+  #wakingSince: number | undefined;
   /** A reply that asked for more patience than we have. It answers every request until its time is up. */
   #refusal: { response: HttpResponse; until: number } | undefined;
 
@@ -63,21 +73,45 @@ export class Channel {
   /** `signal` stops a request that has not left yet, never one in flight. */
   exchange(call: Call, signal: AbortSignal | undefined): Promise<HttpResponse> {
     return this.#limit(async () => {
-      while (this.isPaused && !signal?.aborted) await pause(this.#pausedUntil - Date.now(), signal);
-      if (signal?.aborted) throw interrupted();
-      if (this.#refusal && Date.now() < this.#refusal.until) return this.#refusal.response;
-
-      const { credentials } = this.options;
-      const header = credentials.header();
-      let response = await this.#send(call, header.reveal());
-      if (response.status === 401 && (await credentials.renew?.(header))) {
-        response = await this.#send(call, credentials.header().reveal());
+      for (let attempt = 1; ; attempt++) {
+        const response = await this.#sendInTurn(call, signal);
+        if (response.status < 500) this.#wakingSince = undefined;
+        if (!isWaking(response) || !this.#keepsWaiting(call)) return response;
+        await this.backOff(attempt, signal);
       }
-      const wait = retryAfterMs(response);
-      if (wait <= MAX_RETRY_AFTER_MS) this.#pausedUntil = Math.max(this.#pausedUntil, Date.now() + wait);
-      else this.#refusal = { response, until: Date.now() + wait };
-      return response;
     });
+  }
+
+  /** All requests share one wait, which is announced once. */
+  #keepsWaiting({ method, path }: Call): boolean {
+    // Through Grafana's proxy the reply may be a backend's, and there only a GET is ever repeated.
+    if (this.#isRefusing || (method !== 'GET' && path.startsWith('/api/datasources/proxy/'))) return false;
+    if (this.#wakingSince === undefined) {
+      this.#wakingSince = Date.now();
+      this.options.onWaking?.();
+    }
+    return Math.max(Date.now(), this.#pausedUntil) - this.#wakingSince < MAX_WAKING_MINUTES * 60_000;
+  }
+
+  get #isRefusing(): boolean {
+    return Date.now() < (this.#refusal?.until ?? 0);
+  }
+
+  async #sendInTurn(call: Call, signal: AbortSignal | undefined): Promise<HttpResponse> {
+    while (this.isPaused && !signal?.aborted) await pause(this.#pausedUntil - Date.now(), signal);
+    if (signal?.aborted) throw interrupted();
+    if (this.#refusal && this.#isRefusing) return this.#refusal.response;
+
+    const { credentials } = this.options;
+    const header = credentials.header();
+    let response = await this.#send(call, header.reveal());
+    if (response.status === 401 && (await credentials.renew?.(header))) {
+      response = await this.#send(call, credentials.header().reveal());
+    }
+    const wait = retryAfterMs(response);
+    if (wait <= MAX_RETRY_AFTER_MS) this.#pausedUntil = Math.max(this.#pausedUntil, Date.now() + wait);
+    else this.#refusal = { response, until: Date.now() + wait };
+    return response;
   }
 
   /** Ends early when `signal` aborts. */
@@ -87,10 +121,11 @@ export class Channel {
   }
 
   async #send({ method, path, body, headers: extra }: Call, authorization: string): Promise<HttpResponse> {
-    const { http, orgId, onRequest } = this.options;
+    const { http, headers: gateway = [], orgId, onRequest } = this.options;
     const headers: Record<string, string> = {
       accept: 'application/json',
       'user-agent': 'grafsync',
+      ...Object.fromEntries([...gateway].map(([name, value]) => [name, value.reveal()])),
       ...extra,
       authorization,
     };
@@ -110,10 +145,4 @@ export class Channel {
 
 function pause(ms: number, signal: AbortSignal | undefined): Promise<void> {
   return sleep(ms, undefined, { signal }).catch(() => undefined);
-}
-
-export function retryAfterMs({ status, headers }: HttpResponse): number {
-  const value = headers['retry-after'];
-  if (typeof value !== 'string' || (status !== 429 && status < 500)) return 0;
-  return (/^[\d.]+$/.test(value) ? Number(value) * 1000 : Date.parse(value) - Date.now()) || 0;
 }

@@ -4,7 +4,9 @@ import { normalizeBaseUrl } from './base-url.js';
 import { Channel } from './channel.js';
 import { GrafanaClient } from './client.js';
 import { authorizationHeader } from './credentials.js';
+import { gatewayHeaders } from './gateway.js';
 import { openHttp } from './http.js';
+import { readTls } from './tls.js';
 import { type Tuning, withDefaults } from './tuning.js';
 import { Transport } from './transport.js';
 
@@ -17,7 +19,12 @@ export interface ClientOptions extends Tuning {
   orgId?: number;
   /** A private certificate authority, as PEM text. */
   caPem?: string;
-  /** Where HTTPS_PROXY, HTTP_PROXY and NO_PROXY are read. */
+  /** For a gateway. They are sent with every request, and kept out of every message. */
+  headers?: Record<string, string>;
+  /** For a gateway that asks for a client certificate. Each is a path or PEM text. */
+  clientCert?: string;
+  clientKey?: string;
+  /** Where HTTPS_PROXY, HTTP_PROXY, NO_PROXY and NODE_EXTRA_CA_CERTS are read. */
   env?: Environment;
   /** Stops requests that have not been sent yet. */
   signal?: AbortSignal;
@@ -30,11 +37,19 @@ export async function connect(options: ClientOptions): Promise<GrafanaClient> {
   const url = normalizeBaseUrl(options.url);
   const redactor = new Redactor();
   const header = authorizationHeader(options.auth, redactor);
-  const http = await openHttp({ url, caPem, env, timeoutMs, connections: concurrency });
+  const headers = gatewayHeaders(options.headers ?? {}, redactor);
+  const cert = { name: 'clientCert', value: options.clientCert };
+  const tls = await readTls({
+    caSetting: 'caPem',
+    client: { cert, key: { name: 'clientKey', value: options.clientKey } },
+  });
+  redactor.add(tls.client?.key ?? '');
+  const http = await openHttp({ ...tls, url, caPem, env, timeoutMs, connections: concurrency });
   const channel = new Channel({
     url,
     http,
     credentials: { header: () => header },
+    headers,
     orgId,
     concurrency,
     retryDelayMs,

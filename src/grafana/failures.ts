@@ -1,8 +1,8 @@
 import type { Code } from '../model/codes.js';
 import { GrafsyncError } from '../model/errors.js';
-import type { HttpResponse } from '../model/http.js';
+import { type HttpResponse, MAX_RETRY_AFTER_MS, retryAfterMs } from '../model/http.js';
 import { type Json, textAt } from '../model/json.js';
-import { type Call, type ChannelOptions, MAX_RETRY_AFTER_MS, retryAfterMs } from './channel.js';
+import { type Call, type ChannelOptions, isWaking, MAX_WAKING_MINUTES } from './channel.js';
 
 export interface Reply extends HttpResponse {
   /** Undefined when the body is not JSON. */
@@ -44,6 +44,8 @@ const ABSENCE =
 const CHECK_URL =
   "Check that the URL is Grafana's base address, sub-path included, and that no sign-in page is in front of it.";
 
+const CHECK_GATEWAY = 'If a gateway is in front of Grafana, check its headers and the client certificate.';
+
 export function unexpectedReply(call: Call, { status, json }: Reply, { url }: ChannelOptions): GrafanaError {
   const what = json === undefined ? 'something that is not complete JSON' : "JSON that is not Grafana's";
   return new GrafanaError(
@@ -67,23 +69,24 @@ export function explainFailure(call: Call, reply: Reply, options: ChannelOptions
   const refused = `Grafana refused ${label(call)} (${said}).`;
 
   if (status >= 300 && status < 400) {
-    return failure(
-      'redirect',
-      `${options.url} answered with a redirect (${status}), which is never followed. ${CHECK_URL}`,
-    );
+    return failure('redirect', describeRedirect(call, reply, options));
   }
   if (isMissingRoute(reply))
     return failure('route-missing', `${options.url} does not offer ${label(call)}. ${CHECK_URL}`);
+  // Grafana gives every refusal a message.
+  const gateway = message === '' ? ` ${CHECK_GATEWAY}` : '';
   if (status === 401)
-    return failure('unauthorized', `${refused} ${signInAdvice(message, textAt(reply.json, 'messageId'))}`);
+    return failure('unauthorized', `${refused} ${signInAdvice(message, textAt(reply.json, 'messageId'))}${gateway}`);
   if (status === 403) {
+    // This comes first, because the permissions that it names may hold any word.
+    const role = 'Give the service account or user the Admin role in this organisation.';
+    if (textAt(reply.json, 'accessErrorId') !== '' || /permission|access denied|\w:(read|write)\b/i.test(message))
+      return failure('forbidden', `${refused} ${role}`);
     if (/read.only|provisioning/i.test(message))
       return failure('read-only', `${refused} Change it where it is provisioned.`);
     if (/quota/i.test(message)) return failure('rejected', `${refused} Delete unused data sources or raise the quota.`);
-    const role = 'Give the service account or user the Admin role in this organisation.';
     const network = "On Amazon Managed Grafana, check that the workspace's network access control admits this machine.";
-    const isGrafanas = textAt(reply.json, 'accessErrorId') !== '' || /permission|access denied/i.test(message);
-    return failure('forbidden', isGrafanas ? `${refused} ${role}` : `${refused} ${network} Otherwise: ${role}`);
+    return failure('forbidden', `${refused} ${network} ${CHECK_GATEWAY} Otherwise: ${role}`);
   }
   if (status === 404) {
     if (ABSENCE.test(message)) return failure('not-found', refused);
@@ -98,6 +101,12 @@ export function explainFailure(call: Call, reply: Reply, options: ChannelOptions
         `${refused} It asks for a pause of ${Math.round(wait / 1000)} s: run again after that.`,
       );
     }
+    if (isWaking(reply)) {
+      return failure(
+        'server-error',
+        `${options.url} is still waking up, and grafsync waits ${MAX_WAKING_MINUTES} minutes at most. Open it in a browser, then run again.`,
+      );
+    }
     if (status === 429) return failure('rate-limited', `${refused} Lower --concurrency or try later.`, true);
     return failure(
       'server-error',
@@ -106,7 +115,22 @@ export function explainFailure(call: Call, reply: Reply, options: ChannelOptions
     );
   }
   // A database error in the lookup before a delete is a 400.
-  return failure('rejected', refused, message === 'Failed to delete datasource');
+  return failure('rejected', refused + gateway, message === 'Failed to delete datasource');
+}
+
+/** Names the target without its user, password, parameters, query and fragment, where sign-in pages carry secrets. */
+function describeRedirect(call: Call, { status, headers }: Reply, { url, redactor }: ChannelOptions): string {
+  const [location = ''] = [headers.location ?? []].flat();
+  const target =
+    location !== '' && URL.canParse(location, url + call.path) ? new URL(location, url + call.path) : undefined;
+  const opening = `${url} answered with a redirect (${status})`;
+  if (!target?.protocol.startsWith('http')) return `${opening}, which is never followed. ${CHECK_URL}`;
+
+  const shown = redactor.quote(target.origin + target.pathname.replace(/(;|%3[bf]).*/i, ''));
+  const route = call.path.replace(/\?.*/, '');
+  const base = shown.endsWith(route) ? shown.slice(0, -route.length) : url;
+  const advice = base === url ? `${CHECK_URL} ${CHECK_GATEWAY}` : `If that is your Grafana, give ${base} as its URL.`;
+  return `${opening} to ${shown}, which is never followed. ${advice}`;
 }
 
 function signInAdvice(message: string, messageId: string): string {

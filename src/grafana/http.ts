@@ -1,54 +1,58 @@
 import type { Dispatcher } from 'undici';
 import type { Environment } from '../model/declared.js';
-import { GrafsyncError, systemCode } from '../model/errors.js';
+import { GrafsyncError } from '../model/errors.js';
 import type { HttpConnection, HttpRequest, HttpResponse } from '../model/http.js';
 import { normalizeBaseUrl } from './base-url.js';
+import { networkFailure } from './network-failure.js';
+import { proxyFor } from './outbound-proxy.js';
+import { createTlsContext, type TlsMaterial } from './tls.js';
 
 const MAX_RESPONSE_BYTES = 256 * 1024 * 1024;
 
-export interface HttpOptions {
+export interface HttpOptions extends TlsMaterial {
   url: string;
-  /** Trusted as well as the usual authorities. */
-  caPem?: string | undefined;
-  /** Where HTTPS_PROXY, HTTP_PROXY and NO_PROXY are read. */
+  /** A Unix socket to use in place of the URL's host. */
+  socketPath?: string | undefined;
+  /** Where HTTPS_PROXY, HTTP_PROXY, NO_PROXY and NODE_EXTRA_CA_CERTS are read. */
   env: Environment;
   timeoutMs: number;
   connections: number;
 }
 
 export async function openHttp(options: HttpOptions): Promise<HttpConnection> {
-  const { origin, pathname } = new URL(normalizeBaseUrl(options.url));
-  const basePath = pathname === '/' ? '' : pathname;
-  const dispatcher = await createDispatcher(origin, options);
+  const url = new URL(normalizeBaseUrl(options.url));
+  const basePath = url.pathname === '/' ? '' : url.pathname;
+  const dispatcher = await createDispatcher(url, options);
   return {
-    send: (request) => exchange(dispatcher, origin, { ...request, path: basePath + request.path }, options.timeoutMs),
+    send: (request) => exchange(dispatcher, url.origin, { ...request, path: basePath + request.path }, options),
     close: () => dispatcher.destroy(),
   };
 }
 
-async function createDispatcher(origin: string, { env, caPem, timeoutMs, connections }: HttpOptions) {
-  const ca = caPem === undefined ? undefined : [caPem, ...(await import('node:tls')).rootCertificates];
-  const common = {
-    connections,
-    connect: { ca, timeout: timeoutMs },
-    maxResponseSize: MAX_RESPONSE_BYTES,
-    // One timer of ours bounds the whole request.
-    headersTimeout: 0,
-    bodyTimeout: 0,
-  };
-  const setting = (name: string) => env[name.toLowerCase()] ?? env[name] ?? '';
-  const proxy = setting(origin.startsWith('https:') ? 'HTTPS_PROXY' : 'HTTP_PROXY');
-  if (proxy === '') return new (await import('undici/lib/dispatcher/pool.js')).default(origin, common);
+async function createDispatcher(url: URL, options: HttpOptions): Promise<Dispatcher> {
+  const { env, caPem, socketPath, timeoutMs: timeout, connections } = options;
+  const secureContext = url.protocol === 'https:' ? await createTlsContext(options, env) : undefined;
+  // One timer of ours bounds the whole request.
+  const common = { connections, maxResponseSize: MAX_RESPONSE_BYTES, headersTimeout: 0, bodyTimeout: 0 };
+  const uri = socketPath === undefined ? proxyFor(url, env) : undefined;
+  if (uri === undefined) {
+    const { default: Pool } = await import('undici/lib/dispatcher/pool.js');
+    return new Pool(url.origin, { ...common, socketPath, connect: { secureContext, timeout } });
+  }
 
-  const uri = proxy.includes('://') ? proxy : `http://${proxy}`;
-  if (!URL.canParse(uri))
-    throw new GrafsyncError('proxy', 'HTTPS_PROXY or HTTP_PROXY is not a URL. Correct or unset it.');
-  const { EnvHttpProxyAgent } = await import('undici');
-  const route = { httpProxy: uri, httpsProxy: uri, noProxy: setting('NO_PROXY') };
-  return new EnvHttpProxyAgent({ ...common, ...route, requestTls: { ca }, proxyTls: { ca } });
+  const { ProxyAgent } = await import('undici');
+  // The client certificate is for the server alone.
+  const proxyContext = uri.startsWith('https:') ? await createTlsContext({ caPem }, env) : undefined;
+  const tls = { requestTls: { secureContext, timeout }, proxyTls: { secureContext: proxyContext, timeout } };
+  try {
+    return new ProxyAgent({ ...common, ...tls, uri });
+  } catch {
+    throw new GrafsyncError('proxy', 'HTTPS_PROXY or HTTP_PROXY is not the URL of a proxy. Correct or unset it.');
+  }
 }
 
-function exchange(dispatcher: Dispatcher, origin: string, request: HttpRequest, timeoutMs: number) {
+function exchange(dispatcher: Dispatcher, origin: string, request: HttpRequest, options: HttpOptions) {
+  const { timeoutMs } = options;
   return new Promise<HttpResponse>((resolve, reject) => {
     const chunks: Buffer[] = [];
     let head: Omit<HttpResponse, 'body'> = { status: 0, headers: {} };
@@ -61,8 +65,10 @@ function exchange(dispatcher: Dispatcher, origin: string, request: HttpRequest, 
       running?.abort(timedOut);
     }, timeoutMs);
 
+    // Some gateways read Proxy-Authorization. In a plain object, undici takes it for one meant for HTTPS_PROXY.
+    const sent = 'proxy-authorization' in request.headers ? new Map(Object.entries(request.headers)) : request.headers;
     dispatcher.dispatch(
-      { origin, ...request },
+      { origin, ...request, headers: sent },
       {
         onRequestStart(controller) {
           running = controller;
@@ -81,34 +87,9 @@ function exchange(dispatcher: Dispatcher, origin: string, request: HttpRequest, 
         },
         onResponseError(_, cause) {
           clearTimeout(timer);
-          reject(networkFailure(cause, origin));
+          reject(networkFailure(cause, origin, options));
         },
       },
     );
   });
-}
-
-function networkFailure(cause: Error, origin: string): GrafsyncError {
-  const code = systemCode(cause.cause) ?? systemCode(cause) ?? cause.name;
-  if (/^ERR_SSL_|^EPROTO$/.test(code)) {
-    return new GrafsyncError('tls', `The TLS handshake with ${origin} failed (${code}). Should the URL be http://?`);
-  }
-  if (/CERT|_SIGNATURE$|^ERR_TLS_/.test(code)) {
-    const advice = 'For a private authority, give its PEM file with --ca-cert, or VAULT_CACERT for Vault.';
-    return new GrafsyncError('tls', `The certificate of ${origin} is not trusted (${code}). ${advice}`);
-  }
-  const refusal = /^Proxy (?:response \((\d+)\)|Authentication)/.exec(cause.message);
-  if (refusal) {
-    const advice = 'Check HTTPS_PROXY, its credentials and NO_PROXY.';
-    return new GrafsyncError('proxy', `The proxy refused to connect to ${origin} (${refusal[1] ?? 407}). ${advice}`);
-  }
-  if (/^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E(HOST|NET)UNREACH|UND_ERR_CONNECT_TIMEOUT)$/.test(code)) {
-    const advice = 'Check the URL, that the server is up, and any proxy setting.';
-    return new GrafsyncError('unreachable', `Cannot connect to ${origin} (${code}). ${advice}`);
-  }
-  const advice = 'If it keeps happening, check the URL and any proxy in between.';
-  return new GrafsyncError(
-    'connection-broken',
-    `The connection to ${origin} broke before the reply was complete (${code}). ${advice}`,
-  );
 }

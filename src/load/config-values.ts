@@ -6,12 +6,19 @@ import { checkSchema, type Rules } from './schema-errors.js';
 import { declared } from './source-file.js';
 import { isNull, type Node } from './yaml/tree.js';
 
-const sources = listOf((node, findings) => (isNull(node) ? null : text(node, findings)));
+/** Keeps a null, for the schema to refuse. */
+const filledText: Reader = (node, findings) => (isNull(node) ? null : text(node, findings));
+
+const sources = listOf(filledText);
 
 const amg = record({ workspaceId: text, region: text, serviceAccount: text }, refuseUnknownKey);
 
+const aws = record({ roleArn: text, profile: text, externalId: text }, refuseUnknownKey);
+
+const gateway = { headers: mappingOf(filledText), clientCert: text, clientKey: text };
+
 const workspaceFields = record(
-  { url: text, token: text, caCert: text, orgId: integer, amg, vars: mappingOf(text), sources },
+  { url: text, token: text, caCert: text, ...gateway, orgId: integer, amg, aws, vars: mappingOf(text), sources },
   refuseUnknownKey,
 );
 
@@ -34,6 +41,9 @@ const RULES: Rules = {
   'workspaces.*.orgId': 'orgId must be a whole number, 1 or more.',
   'workspaces.*.amg.workspaceId': 'workspaceId must be g- and 10 hex digits, as in g-0123456789, or a reference.',
   'workspaces.*.amg.serviceAccount': 'serviceAccount must name an existing service account of the workspace.',
+  'workspaces.*.aws': 'aws must be a mapping with a roleArn or a profile.',
+  'workspaces.*.headers': 'headers must be a mapping of names to values.',
+  'workspaces.*.headers.*': "A header's value must be text, such as a reference. Put it in quotes.",
   'workspaces.*.vars.~': "A variable's name must be letters, digits and _, and not start with a digit.",
   'workspaces.*.vars.*': 'A variable must be text, not a list or a mapping. Put the value in quotes.',
   'workspaces.*.sources.*': SOURCE_RULE,

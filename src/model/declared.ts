@@ -86,6 +86,9 @@ export interface SourceFile {
 
 export type AmgSettings = { workspaceId: string; region?: string; serviceAccount: string };
 
+/** With both, the profile assumes the role. With neither, the SDK's default chain decides. */
+export type AwsSettings = { roleArn?: string; profile?: string; externalId?: string };
+
 export type WorkspaceValues = {
   url?: string;
   /** A token or `user:password`, normally as a reference. */
@@ -94,6 +97,12 @@ export type WorkspaceValues = {
   caCert?: string;
   orgId?: number;
   amg?: AmgSettings;
+  aws?: AwsSettings;
+  /** For a gateway. */
+  headers?: Record<string, string>;
+  /** Each a path relative to grafsync.yaml, or PEM text. */
+  clientCert?: string;
+  clientKey?: string;
   vars?: Record<string, string>;
   sources?: string[];
 };

@@ -1,3 +1,5 @@
+import type { TlsSettings } from './tls.js';
+
 export interface HttpRequest {
   method: string;
   /** Already percent-encoded, and relative to the base URL. Starts with a slash. */
@@ -20,22 +22,22 @@ export interface HttpConnection {
   close(): Promise<void>;
 }
 
-export type OpenHttp = (server: { url: string; caPem?: string | undefined }) => Promise<HttpConnection>;
-
-interface AwsRequest {
-  method: string;
-  protocol: string;
-  hostname: string;
-  port?: number;
-  path: string;
-  query?: Record<string, string | string[] | null>;
-  headers: Record<string, string>;
-  body?: string | Uint8Array;
+export interface Server {
+  url: string;
+  /** A Unix socket to use in place of the URL's host. */
+  socketPath?: string | undefined;
+  tls?: TlsSettings | undefined;
 }
 
-/** Carries the AWS SDK's requests, so that they obey the same proxy settings and timeout as ours. */
-export interface AwsRequestHandler {
-  handle(request: AwsRequest): Promise<{ response: { statusCode: number; headers: object; body: Uint8Array } }>;
+export type OpenHttp = (server: Server) => Promise<HttpConnection>;
+
+/** A server that asks for a longer pause gets an error instead, so that a job does not hang. */
+export const MAX_RETRY_AFTER_MS = 120_000;
+
+export function retryAfterMs({ status, headers }: HttpResponse): number {
+  const value = headers['retry-after'];
+  if (typeof value !== 'string' || (status !== 429 && status < 500)) return 0;
+  return (/^[\d.]+$/.test(value) ? Number(value) * 1000 : Date.parse(value) - Date.now()) || 0;
 }
 
 export function isHeaderValue(text: string): boolean {

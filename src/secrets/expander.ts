@@ -1,4 +1,5 @@
 import { dirname, resolve } from 'node:path';
+import type { AwsIdentity } from '../model/aws.js';
 import type { Environment } from '../model/declared.js';
 import { GrafsyncError } from '../model/errors.js';
 import { remembered } from '../model/memo.js';
@@ -16,6 +17,7 @@ export interface Scope {
   /** A workspace's own variables, which beat the environment. */
   vars: Environment;
   region: string | undefined;
+  aws: AwsIdentity;
   secretVariables: ReadonlySet<string>;
   credentialVariables: ReadonlySet<string>;
   lookups: Lookups;
@@ -132,13 +134,13 @@ export class Expander {
     const piece: Piece = { origin: source, reference: `$__${source}{${shown.trim()}}`, value: undefined };
     if (valueOf(pieces) !== undefined) checkArgument(source, argument);
 
-    const { mode, lookups, region } = this.scope;
+    const { mode, lookups, region, aws } = this.scope;
     if (mode === 'offline' || (mode === 'skip-secrets' && (source !== 'file' || site.isSecret))) return piece;
 
     const target = source === 'file' ? resolve(dirname(site.file), argument) : argument;
     const key = `${source} ${target}`;
     void remembered(this.#requested, key, async () => {
-      const reading = source === 'file' ? lookups.file(target) : lookups.stored(source, { argument, region });
+      const reading = source === 'file' ? lookups.file(target) : lookups.stored(source, { argument, region }, aws);
       this.#found.set(key, await reading.catch((cause: Error) => cause));
     });
     const found = this.#found.get(key);

@@ -1,5 +1,6 @@
 import { readFile, stat } from 'node:fs/promises';
 import pLimit, { type LimitFunction } from 'p-limit';
+import type { AwsIdentity } from '../model/aws.js';
 import { describeFileProblem, GrafsyncError } from '../model/errors.js';
 import { remembered } from '../model/memo.js';
 import { Secret } from '../model/secret.js';
@@ -8,9 +9,9 @@ import type { Store, StoreAccess, StoredSecret, StoreName, StoreReference } from
 const MAX_FILE_BYTES = 1024 * 1024;
 
 /** A store's code, and with it the AWS SDK, is loaded when a reference first names it. */
-const STORES: Record<StoreName, (access: StoreAccess) => Promise<Store>> = {
-  secretsmanager: async (access) => new (await import('./stores/secrets-manager.js')).SecretsManager(access),
-  ssm: async (access) => new (await import('./stores/parameter-store.js')).ParameterStore(access),
+const STORES: Record<StoreName, (access: StoreAccess, aws: AwsIdentity) => Promise<Store>> = {
+  secretsmanager: async (access, aws) => new (await import('./stores/secrets-manager.js')).SecretsManager(access, aws),
+  ssm: async (access, aws) => new (await import('./stores/parameter-store.js')).ParameterStore(access, aws),
   vault: async (access) => new (await import('./stores/vault.js')).Vault(access),
 };
 
@@ -18,21 +19,27 @@ const STORES: Record<StoreName, (access: StoreAccess) => Promise<Store>> = {
 export class Lookups {
   readonly #access: StoreAccess;
   readonly #limit: LimitFunction;
-  readonly #stores = new Map<StoreName, Promise<Store>>();
+  /** Each AWS identity has stores of its own: under another, the same name is another secret, or a denied one. */
+  readonly #stores = new Map<AwsIdentity | undefined, Map<StoreName, Promise<Store>>>();
   readonly #files = new Map<string, Promise<StoredSecret>>();
 
-  constructor(access: Omit<StoreAccess, 'limit'>, concurrency: number, signal: AbortSignal | undefined) {
+  constructor(access: Omit<StoreAccess, 'limit' | 'signal'>, concurrency: number, signal: AbortSignal | undefined) {
     this.#limit = pLimit(concurrency);
     const limit: StoreAccess['limit'] = (request) =>
       this.#limit(() => {
         if (signal?.aborted) throw new GrafsyncError('interrupted', 'the run was interrupted.');
         return request();
       });
-    this.#access = { ...access, limit };
+    this.#access = { ...access, signal, limit };
   }
 
-  async stored(name: StoreName, reference: StoreReference): Promise<StoredSecret> {
-    const store = await remembered(this.#stores, name, () => STORES[name](this.#access));
+  async stored(name: StoreName, reference: StoreReference, aws: AwsIdentity): Promise<StoredSecret> {
+    const stores = remembered(
+      this.#stores,
+      name === 'vault' ? undefined : aws,
+      () => new Map<StoreName, Promise<Store>>(),
+    );
+    const store = await remembered(stores, name, () => STORES[name](this.#access, aws));
     return store.read(reference);
   }
 

@@ -1,6 +1,7 @@
 import type { Config, SourceFile } from '../model/declared.js';
 import { type JsonObject, forEachLeaf, type Path } from '../model/json.js';
 import { isSecretLookingField, isSecretLookingKey, maskEmbeddedSecrets } from '../model/masking.js';
+import { isPem } from '../model/tls.js';
 import { FINGERPRINT_KEY_VARIABLE } from './fingerprint.js';
 import { type Part, parseTemplate, variableNames } from './template.js';
 
@@ -8,6 +9,8 @@ import { type Part, parseTemplate, variableNames } from './template.js';
 const CREDENTIAL_VARIABLES = [
   'GRAFANA_TOKEN',
   'GRAFANA_AUTH',
+  'GRAFANA_HTTP_HEADERS',
+  'GRAFANA_TLS_KEY',
   FINGERPRINT_KEY_VARIABLE,
   'VAULT_TOKEN',
   'BAO_TOKEN',
@@ -23,8 +26,19 @@ const CREDENTIAL_VARIABLES = [
 const MASKABLE_FIELDS: readonly unknown[] = ['url', 'user', 'database', 'basicAuthUser', 'jsonData'];
 
 export function findCredentialVariables(config: Config | undefined): Set<string> {
-  const tokens = Object.values(config?.values.workspaces ?? {}).map(({ token }) => token ?? '');
-  return new Set([...CREDENTIAL_VARIABLES, ...tokens.flatMap((token) => variableNames(partsOf(token)))]);
+  const credentials = Object.values(config?.values.workspaces ?? {}).flatMap(
+    ({ token = '', headers = {}, clientKey = '' }) => [
+      token,
+      ...Object.values(headers),
+      isWrittenAsPath(clientKey) ? '' : clientKey,
+    ],
+  );
+  return new Set([...CREDENTIAL_VARIABLES, ...credentials.flatMap((text) => variableNames(partsOf(text)))]);
+}
+
+/** True for `certs/${STAGE}.key`, whose variable holds no key. */
+export function isWrittenAsPath(text: string): boolean {
+  return !isPem(text) && partsOf(text).some((part) => part.kind === 'text' && part.text.trim() !== '');
 }
 
 /** The variables that serve as a secret anywhere in these files, and so are masked everywhere. */

@@ -1,7 +1,9 @@
 import type { Declared, WorkspaceValues } from '../model/declared.js';
 import type { Diagnostic } from '../model/diagnostic.js';
 import type { Redactor } from '../model/redactor.js';
+import { expandAws, namesLookup } from './aws-settings.js';
 import { Expander, type Scope, valueOf } from './expander.js';
+import { requestGateway } from './gateway-settings.js';
 import { ItemExpansion } from './item-expansion.js';
 
 /** Expands a workspace's connection settings. Its `vars` are plain values and stay as they are. */
@@ -11,9 +13,18 @@ export async function expandWorkspace(
   scope: Scope,
   redactor: Redactor,
 ): Promise<{ values: WorkspaceValues; diagnostics: Diagnostic[] }> {
-  const { vars = {}, sources: _, ...connection } = declared.values;
-  const around = { expander: new Expander(scope), redactor, diagnostics: [] };
+  const {
+    vars = {},
+    sources: _,
+    aws: _aws,
+    headers: _headers,
+    clientCert: _cert,
+    clientKey: _key,
+    ...connection
+  } = declared.values;
+  const around = { expander: new Expander(scope), redactor, diagnostics: expandAws(declared, scope).diagnostics };
   const item = new ItemExpansion({ ...declared, values: connection }, configPath, around, 'token');
+  const gateway = requestGateway(declared, configPath, around);
   await around.expander.ready();
 
   for (const [name, value] of Object.entries(vars)) {
@@ -47,23 +58,7 @@ export async function expandWorkspace(
     caCert: item.text('caCert'),
     orgId: connection.orgId,
     amg,
+    ...gateway(),
   };
   return { values, diagnostics: around.diagnostics };
-}
-
-/** The region of a workspace's secrets, which is needed before its token can be read. */
-export function regionOf({ amg }: WorkspaceValues, scope: Scope): string | undefined {
-  if (!amg?.region || namesLookup(amg.region)) return undefined;
-  try {
-    return (
-      valueOf(new Expander({ ...scope, mode: 'full' }).expand(amg.region, { file: '', isSecret: false })) || undefined
-    );
-  } catch {
-    // expandWorkspace reports it.
-    return undefined;
-  }
-}
-
-function namesLookup(text = ''): boolean {
-  return /\$__(?!env\{)\w+\{/.test(text);
 }

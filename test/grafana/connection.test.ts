@@ -1,24 +1,7 @@
 import { spawnSync } from 'node:child_process';
-import { once } from 'node:events';
-import { createServer } from 'node:http';
-import { type AddressInfo, connect } from 'node:net';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { Repo, sandboxForTest, setUp, source } from '../support/cli.js';
-
-async function tunnellingProxy() {
-  const targets: string[] = [];
-  const server = createServer().on('connect', (request, client) => {
-    targets.push(request.url ?? '');
-    const upstream = connect(Number(request.url?.split(':')[1]), '127.0.0.1', () =>
-      client.write('HTTP/1.1 200 OK\r\n\r\n'),
-    );
-    for (const socket of [client, upstream]) socket.on('error', () => socket.destroy());
-    client.pipe(upstream).pipe(client);
-  });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => server.close().closeAllConnections());
-  return { url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`, targets };
-}
+import { tunnellingProxy } from '../support/tls-front.js';
 
 it('works under a sub-path with basic auth', async () => {
   const { repo, sandbox } = await setUp(

@@ -1,5 +1,5 @@
 import type { Sandbox } from '../../src/sandbox/index.js';
-import { type AwsCall, awsError, type AwsReply, type FakeAws, REGION } from './fake-aws.js';
+import { ACCOUNT, type AwsCall, awsError, type AwsReply, type FakeAws, REGION } from './fake-aws.js';
 
 export const WORKSPACE_ID = 'g-0123456789';
 
@@ -34,12 +34,16 @@ export class FakeAmg {
   readonly denied = new Set<string>();
   readonly operations: string[] = [];
   readonly #sandbox: Sandbox;
+  readonly #home: { workspaceId: string; account: string };
   #lastId = 0;
 
-  constructor(aws: FakeAws, sandbox: Sandbox) {
+  constructor(aws: FakeAws, sandbox: Sandbox, { workspaceId = WORKSPACE_ID, account = ACCOUNT } = {}) {
+    this.#home = { workspaceId, account };
     this.#sandbox = sandbox;
     this.endpoint = sandbox.url;
+    const others = aws.services.get('grafana');
     aws.services.set('grafana', (call) => {
+      if (others && !call.operation.includes(workspaceId)) return others(call);
       const reply = this.#handle(call);
       const date = new Date(Date.now() + this.clockOffsetMs).toUTCString();
       return reply === 'drop' ? reply : { ...reply, headers: { ...reply.headers, date } };
@@ -57,7 +61,7 @@ export class FakeAmg {
     return token;
   }
 
-  #handle({ operation: route, region, input }: AwsCall): AwsReply {
+  #handle({ operation: route, region, account, input }: AwsCall): AwsReply {
     const [method, path = ''] = route.split(' ');
     const [, , workspaceId, accounts, accountId, tokens, tokenId] = path.split('/');
     const noun = tokens ? 'WorkspaceServiceAccountToken' : accounts ? 'WorkspaceServiceAccount' : 'Workspace';
@@ -67,7 +71,12 @@ export class FakeAmg {
 
     if (this.denied.has(operation)) return awsError(403, 'AccessDeniedException');
     const isUnknownAccount = accountId !== undefined && !this.accounts.some(({ id }) => id === accountId);
-    if (workspaceId !== WORKSPACE_ID || region !== this.region || isUnknownAccount) {
+    if (
+      workspaceId !== this.#home.workspaceId ||
+      account !== this.#home.account ||
+      region !== this.region ||
+      isUnknownAccount
+    ) {
       return awsError(404, 'ResourceNotFoundException');
     }
     const own = this.tokens.filter((token) => token.accountId === accountId);

@@ -10,6 +10,11 @@ interface StoredSecret {
   createdAt: number;
 }
 
+/** A plain name means the caller's own account. */
+function isNamed({ name, arn }: { name: string; arn: string }, id: string, account: string) {
+  return id === arn || (id === name && arn.split(':')[4] === account);
+}
+
 export class FakeSecretsManager {
   /** The ids that IAM denies. */
   readonly denied = new Set<string>();
@@ -20,20 +25,18 @@ export class FakeSecretsManager {
   }
 
   /** Stores a new version and returns the ARN. An object is stored as JSON. */
-  put(name: string, content: string | object, region = REGION) {
-    const arn = `arn:aws:secretsmanager:${region}:${ACCOUNT}:secret:${name}-AbCdEf`;
+  put(name: string, content: string | object, region = REGION, account = ACCOUNT) {
+    const arn = `arn:aws:secretsmanager:${region}:${account}:secret:${name}-AbCdEf`;
     const value = typeof content === 'string' || Buffer.isBuffer(content) ? content : JSON.stringify(content);
     this.#secrets.push({ name, region, arn, value, versionId: randomUUID(), createdAt: Date.now() / 1000 });
     return arn;
   }
 
-  #handle({ operation, region, input }: AwsCall): AwsReply {
+  #handle({ operation, region, account, input }: AwsCall): AwsReply {
     const id = String(input.SecretId);
     if (operation !== 'GetSecretValue' || this.denied.has(id)) return awsError(400, 'AccessDeniedException');
     if (!/^[\w/+=.@:!-]{1,2048}$/.test(id)) return awsError(400, 'ValidationException');
-    const found = this.#secrets.findLast(
-      (secret) => secret.region === region && [secret.name, secret.arn].includes(id),
-    );
+    const found = this.#secrets.findLast((secret) => secret.region === region && isNamed(secret, id, account));
     if (!found) return awsError(400, 'ResourceNotFoundException');
     const { arn, name, value, versionId, createdAt } = found;
     const content =
@@ -73,8 +76,12 @@ export class FakeSsm {
   }
 
   /** Stores a new version and returns the ARN. */
-  put(name: string, value: string, { region = REGION, label = undefined as string | undefined } = {}) {
-    const arn = `arn:aws:ssm:${region}:${ACCOUNT}:parameter/${name.replace(/^\//, '')}`;
+  put(
+    name: string,
+    value: string,
+    { region = REGION, account = ACCOUNT, label = undefined as string | undefined } = {},
+  ) {
+    const arn = `arn:aws:ssm:${region}:${account}:parameter/${name.replace(/^\//, '')}`;
     const version = this.#parameters.filter((parameter) => parameter.arn === arn).length + 1;
     this.#parameters.push({ name, region, arn, value, version, label, modifiedAt: this.#clock++ });
     return arn;
@@ -85,7 +92,7 @@ export class FakeSsm {
     this.#parameters = this.#parameters.filter((parameter) => parameter.name !== name);
   }
 
-  #handle({ operation, region, input }: AwsCall): AwsReply {
+  #handle({ operation, region, account, input }: AwsCall): AwsReply {
     const names = (input.Names ?? []) as string[];
     if (operation !== 'GetParameters' || names.some((name) => this.denied.has(name))) {
       return awsError(400, 'AccessDeniedException');
@@ -98,7 +105,7 @@ export class FakeSsm {
       const parameter = this.#parameters.findLast(
         (one) =>
           one.region === region &&
-          [one.name, one.arn].includes(id) &&
+          isNamed(one, id, account) &&
           (selector === undefined || [one.label, String(one.version)].includes(selector)),
       );
       return (

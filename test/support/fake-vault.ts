@@ -3,7 +3,7 @@ import { createServer, type IncomingMessage } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { onTestFinished } from 'vitest';
 
-type VaultReply = { status: number; body: object | string } | 'drop';
+type VaultReply = { status: number; headers?: Record<string, string>; body: object | string } | 'drop';
 
 const DENIED = { status: 403, body: { errors: ['permission denied'] } };
 const MISSING = { status: 404, body: { errors: [] } };
@@ -14,11 +14,15 @@ export class FakeVault {
   token = 'hvs.fake-vault-token';
   /** The namespace in which all its mounts lie. */
   namespace: string | undefined;
+  /** As an Agent with auto-auth, it adds the token to a request that has none. */
+  isAgent = false;
+  /** The tokens that it was sent. */
+  readonly tokens = new Set<unknown>();
   /** The paths asked for, without /v1/. */
   readonly requests: string[] = [];
   /** Policy denies every path that starts with one of these. */
   readonly denied: string[] = [];
-  /** The KV version of each mount. */
+  /** The KV version of each mount. One whose path starts with `child/` lies in that child namespace. */
   readonly mounts = new Map([
     ['secret/', 2],
     ['legacy/', 1],
@@ -26,17 +30,18 @@ export class FakeVault {
   intercept: ((path: string) => VaultReply | undefined) | undefined;
   readonly #versions = new Map<string, { fields: object | null; createdAt: string }[]>();
 
-  static async start() {
+  /** With `socketPath`, it listens there in place of a port. */
+  static async start(socketPath?: string) {
     const vault = new FakeVault();
     const server = createServer((request, response) => {
       const reply = vault.#answer(request);
       if (reply === 'drop') return void response.destroy();
-      response.writeHead(reply.status, { 'content-type': 'application/json' });
+      response.writeHead(reply.status, { 'content-type': 'application/json', ...reply.headers });
       response.end(typeof reply.body === 'string' ? reply.body : JSON.stringify(reply.body));
     });
-    await once(server.listen(0, '127.0.0.1'), 'listening');
+    await once(socketPath ? server.listen(socketPath) : server.listen(0, '127.0.0.1'), 'listening');
     onTestFinished(() => server.close().closeAllConnections());
-    vault.url = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
+    vault.url = socketPath ? `unix://${socketPath}` : `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
     return vault;
   }
 
@@ -56,13 +61,16 @@ export class FakeVault {
     if (fault) return fault;
     if (method !== 'GET') return { status: 405, body: { errors: [] } };
     if (headers['x-vault-request'] !== 'true') return { status: 412, body: { errors: ['missing header'] } };
-    if (headers['x-vault-token'] !== this.token || headers['x-vault-namespace'] !== this.namespace) return DENIED;
+    this.tokens.add(headers['x-vault-token']);
+    const token = headers['x-vault-token'] ?? (this.isAgent ? this.token : undefined);
+    if (token !== this.token || headers['x-vault-namespace'] !== this.namespace) return DENIED;
 
     const target = path.replace(/^sys\/internal\/ui\/mounts\//, '');
     const [mount, kv] = [...this.mounts].find(([prefix]) => target.startsWith(prefix)) ?? [];
     if (!mount || this.denied.some((prefix) => path.startsWith(prefix))) return DENIED;
     if (target !== path) {
-      return { status: 200, body: { data: { path: mount, type: 'kv', options: kv === 2 ? { version: '2' } : null } } };
+      const named = this.namespace && mount.startsWith('child/') ? `${this.namespace}/${mount}` : mount;
+      return { status: 200, body: { data: { path: named, type: 'kv', options: kv === 2 ? { version: '2' } : null } } };
     }
     if (kv === 2 && !path.startsWith(`${mount}data/`)) {
       return { status: 404, body: { data: null, warnings: ['Invalid path for a versioned K/V secrets engine.'] } };

@@ -1,7 +1,9 @@
 import { dirname, resolve } from 'node:path';
 import { normalizeBaseUrl } from '../../grafana/base-url.js';
+import { parseHeaders } from '../../grafana/gateway.js';
 import type { AmgSettings, Config, Environment, WorkspaceValues } from '../../model/declared.js';
 import { badOption } from '../../model/errors.js';
+import { isPem, type TlsSettings } from '../../model/tls.js';
 import type { RunOptions } from './options.js';
 import type { WorkspaceSpec } from './selection.js';
 
@@ -11,8 +13,10 @@ export interface Address {
   /** A token or `user:password`. */
   auth: string | undefined;
   amg: AmgSettings | undefined;
-  /** Absolute. */
-  caCert: string | undefined;
+  /** For a gateway. */
+  headers: Record<string, string>;
+  /** Its paths are absolute. */
+  tls: TlsSettings;
   orgId: number | undefined;
 }
 
@@ -36,16 +40,39 @@ export function findAddress(
 
   const envIsForIt =
     !spec.declared || (envUrl === undefined ? spec.isOnly : url !== undefined && isSameUrl(url, envUrl));
-  const caCert = options.caCert ?? (values.caCert === undefined ? env.GRAFANA_CA_CERT || undefined : undefined);
+  const ownEnv = envIsForIt ? env : {};
+  const envHeaders = ownEnv.GRAFANA_HTTP_HEADERS?.trim();
   return {
     url,
     amg: amg && { ...amg, region: amg.region ?? defaultRegion(env) },
-    auth: values.token ?? (envIsForIt ? env.GRAFANA_TOKEN || env.GRAFANA_AUTH || undefined : undefined),
-    caCert: caCert
-      ? resolve(options.cwd ?? '.', caCert)
-      : values.caCert && resolve(dirname(config?.path ?? '.'), values.caCert),
+    auth: values.token ?? (ownEnv.GRAFANA_TOKEN || ownEnv.GRAFANA_AUTH || undefined),
+    headers: values.headers ?? (envHeaders ? parseHeaders(envHeaders) : {}),
+    tls: findTls(values, options, ownEnv, dirname(config?.path ?? '.')),
     orgId: values.orgId,
   };
+}
+
+/** A path from grafsync.yaml is relative to `configFolder`, and any other to the working directory. */
+function findTls(values: WorkspaceValues, options: RunOptions, ownEnv: Environment, configFolder: string): TlsSettings {
+  const { cwd = '.', env } = options;
+  const givenCa = options.caCert ?? (values.caCert === undefined ? env.GRAFANA_CA_CERT : undefined);
+  const caPath = givenCa ? resolve(cwd, givenCa) : values.caCert && resolve(configFolder, values.caCert);
+
+  const pem = (name: string, value: string | undefined, folder: string) => ({
+    name,
+    value: value && (isPem(value) ? value : resolve(folder, value.trim())),
+  });
+  const client =
+    values.clientCert === undefined
+      ? {
+          cert: pem('GRAFANA_TLS_CERT', ownEnv.GRAFANA_TLS_CERT, cwd),
+          key: pem('GRAFANA_TLS_KEY', ownEnv.GRAFANA_TLS_KEY, cwd),
+        }
+      : {
+          cert: pem('clientCert', values.clientCert, configFolder),
+          key: pem('clientKey', values.clientKey, configFolder),
+        };
+  return { caPaths: caPath ? [caPath] : [], caSetting: "--ca-cert or the workspace's caCert", client };
 }
 
 function isSameUrl(a: string, b: string): boolean {

@@ -55,8 +55,8 @@ export class Fleet {
 
     const credentialVariables = findCredentialVariables(config);
     this.redactVariables(credentialVariables);
-    const { openHttp, awsRequestHandler, tuning } = network;
-    const lookups = new Lookups({ env, openHttp, awsRequestHandler }, tuning.concurrency, signal);
+    const { openHttp, tuning } = network;
+    const lookups = new Lookups({ env, openHttp }, tuning.concurrency, signal);
     const references = { env, credentialVariables, lookups };
     const shared = { options, config, network, signal, references, redactor: this.redactor };
     this.workspaces = selectWorkspaces(config, options).map((spec) => new Workspace(spec, shared));

@@ -1,12 +1,14 @@
-import { readFile } from 'node:fs/promises';
 import { normalizeBaseUrl } from '../../grafana/base-url.js';
 import { Channel, type RequestLog } from '../../grafana/channel.js';
 import type { GrafanaClient } from '../../grafana/client.js';
 import { authorizationHeader, type Credentials } from '../../grafana/credentials.js';
+import { gatewayHeaders } from '../../grafana/gateway.js';
 import { SourceRoutes } from '../../grafana/source-routes.js';
+import { readTls } from '../../grafana/tls.js';
 import { Transport } from '../../grafana/transport.js';
+import type { AwsIdentity } from '../../model/aws.js';
 import type { Diagnostic } from '../../model/diagnostic.js';
-import { describeFileProblem, GrafsyncError } from '../../model/errors.js';
+import { GrafsyncError } from '../../model/errors.js';
 import { Redactor } from '../../model/redactor.js';
 import type { Address } from './address.js';
 import { Network } from './network.js';
@@ -30,25 +32,35 @@ export interface SessionOptions {
   network: Network;
   redactor: Redactor;
   signal: AbortSignal;
+  aws: AwsIdentity;
+  onWaking: () => void;
   onRequest: ((request: RequestLog) => void) | undefined;
   /** Registers what must be undone when the run ends, even if the session never opens. */
   onClose: (cleanUp: () => Promise<Diagnostic[]>) => void;
 }
 
 export async function openSession(spec: WorkspaceSpec, address: Address, options: SessionOptions): Promise<Session> {
-  const { network, redactor, onRequest } = options;
-  const caPem = address.caCert === undefined ? undefined : await readCaCert(address.caCert);
+  const { network, redactor, onRequest, onWaking } = options;
+  const headers = gatewayHeaders(address.headers, redactor);
+  const tls = await readTls(address.tls).catch((cause: unknown) => {
+    const isOwnCert =
+      cause instanceof GrafsyncError && cause.code === 'bad-client-cert' && spec.declared?.values.clientCert;
+    throw isOwnCert ? new GrafsyncError(cause.code, cause.message, spec.declared?.locate(['clientCert'])) : cause;
+  });
+  redactor.add(tls.client?.key ?? '');
   const { url, credentials } = await signIn(spec, address, options);
-  const http = await network.openHttp({ url, caPem });
+  const http = await network.open({ ...tls, url });
   const { orgId } = address;
   const channel = new Channel({
     ...network.tuning,
     url,
     http,
     credentials,
+    headers,
     orgId,
     redactor,
     onRequest,
+    onWaking,
   });
   const isAmg = address.amg !== undefined || /\.grafana-workspace\./.test(url);
 
@@ -62,11 +74,11 @@ export async function openSession(spec: WorkspaceSpec, address: Address, options
 async function signIn(
   spec: WorkspaceSpec,
   { url, auth, amg }: Address,
-  { network, redactor, onClose }: SessionOptions,
+  { network, aws, redactor, onClose }: SessionOptions,
 ): Promise<{ url: string; credentials: Credentials }> {
   if (amg) {
     const { AmgSession } = await import('../../grafana/amg.js');
-    const session = new AmgSession(amg, network.awsRequestHandler, redactor);
+    const session = await AmgSession.open(amg, aws, redactor, network.interrupt);
     onClose(() => session.signOut().then(() => session.warnings));
     const endpoint = normalizeBaseUrl(url ?? (await session.findUrl()));
     await session.signIn();
@@ -89,14 +101,4 @@ async function signIn(
   }
   const header = authorizationHeader(auth, redactor);
   return { url: base, credentials: { header: () => header } };
-}
-
-async function readCaCert(path: string): Promise<string> {
-  const unusable = (why: string) =>
-    new GrafsyncError('bad-ca-cert', `Cannot use ${path} as a certificate authority: ${why}.`);
-  const pem = await readFile(path, 'utf8').catch((cause: unknown) => {
-    throw unusable(describeFileProblem(cause));
-  });
-  if (!pem.includes('-----BEGIN CERTIFICATE-----')) throw unusable('it holds no PEM certificate');
-  return pem;
 }

@@ -1,10 +1,12 @@
+import { NO_IDENTITY } from '../../grafana/aws-identities.js';
 import { normalizeBaseUrl } from '../../grafana/base-url.js';
 import type { Config, WorkspaceValues } from '../../model/declared.js';
 import { count, type Diagnostic, error, hasErrors } from '../../model/diagnostic.js';
 import { toDiagnostic } from '../../model/errors.js';
 import type { RunEvent } from '../../model/events.js';
+import { expandAws, regionOf } from '../../secrets/aws-settings.js';
 import type { ExpansionMode, Scope } from '../../secrets/expander.js';
-import { expandWorkspace, regionOf } from '../../secrets/workspace-settings.js';
+import { expandWorkspace } from '../../secrets/workspace-settings.js';
 import { defaultRegion, findAddress } from './address.js';
 import type { RunOptions } from './options.js';
 import type { WorkspaceSpec } from './selection.js';
@@ -67,9 +69,21 @@ export class Workspace {
 
   scope(mode: ExpansionMode, secretVariables: ReadonlySet<string> = new Set()): Scope {
     const values = this.spec.declared?.values ?? {};
-    const { references, options } = this.#shared;
-    const scope = { ...references, mode, secretVariables, vars: values.vars ?? {}, region: defaultRegion(options.env) };
-    return { ...scope, region: options.amgRegion ?? regionOf(values, scope) ?? scope.region };
+    const { references, options, network } = this.#shared;
+    const region = defaultRegion(options.env);
+    const scope = { ...references, mode, secretVariables, vars: values.vars ?? {}, region, aws: NO_IDENTITY };
+    const aws = this.spec.declared && expandAws(this.spec.declared, { ...scope, mode: 'full' });
+    return {
+      ...scope,
+      region: options.amgRegion ?? regionOf(values, scope) ?? region,
+      aws: aws?.diagnostics.length ? NO_IDENTITY : network.awsIdentities.of(aws?.settings ?? {}),
+    };
+  }
+
+  /** Obtains its AWS credentials, and reads nothing with them. Rejects with `aws-identity` and advice. */
+  signInToAws(): Promise<void> {
+    const { aws, region } = this.scope('full');
+    return aws.signIn(region);
   }
 
   /** Its part of grafsync.yaml with the references expanded, or undefined if that fails. A bad url throws. */
@@ -95,6 +109,8 @@ export class Workspace {
         redactor,
         signal,
         onRequest: options.verbose ? (request) => this.emit({ type: 'request', ...request }) : undefined,
+        aws: this.scope('full').aws,
+        onWaking: () => this.emit({ type: 'phase', phase: 'wake' }),
         onClose: (cleanUp) => (this.#cleanUp = cleanUp),
       });
       this.url = session.url;

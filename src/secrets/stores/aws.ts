@@ -1,13 +1,8 @@
 import { describeAwsFailure } from '../../model/aws-errors.js';
 import { GrafsyncError } from '../../model/errors.js';
-import type { StoreAccess } from './types.js';
 
 export function regionOf(id: string, fallback: string | undefined): string | undefined {
   return /^arn:[^:]+:[^:]+:([^:]+):/.exec(id)?.[1] ?? fallback;
-}
-
-export function clientConfig(access: StoreAccess, region: string | undefined) {
-  return { region, requestHandler: access.awsRequestHandler, maxAttempts: 5 };
 }
 
 export function storeFailure(cause: unknown, permission: string): GrafsyncError {

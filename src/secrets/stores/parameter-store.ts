@@ -1,10 +1,11 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { GetParametersCommand, SSMClient } from '@aws-sdk/client-ssm';
-import { awsErrorName, requireAwsIdentity } from '../../model/aws-errors.js';
+import type { AwsIdentity } from '../../model/aws.js';
+import { awsErrorName } from '../../model/aws-errors.js';
 import { GrafsyncError } from '../../model/errors.js';
 import { remembered } from '../../model/memo.js';
 import { Secret } from '../../model/secret.js';
-import { clientConfig, notFoundIn, regionOf, storeFailure } from './aws.js';
+import { notFoundIn, regionOf, storeFailure } from './aws.js';
 import type { Store, StoreAccess, StoredSecret, StoreReference } from './types.js';
 
 const BATCH_SIZE = 10;
@@ -18,12 +19,14 @@ interface Batch {
 
 export class ParameterStore implements Store {
   readonly #access: StoreAccess;
+  readonly #identity: AwsIdentity;
   readonly #clients = new Map<string | undefined, Promise<SSMClient>>();
   readonly #openBatches = new Map<string | undefined, Batch>();
   readonly #batchByParameter = new Map<string, Batch>();
 
-  constructor(access: StoreAccess) {
+  constructor(access: StoreAccess, identity: AwsIdentity) {
     this.#access = access;
+    this.#identity = identity;
   }
 
   async read({ argument: name, region: fallbackRegion }: StoreReference): Promise<StoredSecret> {
@@ -49,9 +52,7 @@ export class ParameterStore implements Store {
   }
 
   #client(region: string | undefined): Promise<SSMClient> {
-    return remembered(this.#clients, region, () =>
-      requireAwsIdentity(new SSMClient(clientConfig(this.#access, region))),
-    );
+    return remembered(this.#clients, region, () => this.#identity.client(SSMClient, region));
   }
 
   async #fetch(names: string[], region: string | undefined): Promise<Results> {

@@ -1,23 +1,26 @@
 import { isUtf8 } from 'node:buffer';
 import { GetSecretValueCommand, SecretsManagerClient } from '@aws-sdk/client-secrets-manager';
-import { awsErrorName, requireAwsIdentity } from '../../model/aws-errors.js';
+import type { AwsIdentity } from '../../model/aws.js';
+import { awsErrorName } from '../../model/aws-errors.js';
 import { GrafsyncError } from '../../model/errors.js';
 import { isJsonObject, parseJson } from '../../model/json.js';
 import { remembered } from '../../model/memo.js';
 import { Secret } from '../../model/secret.js';
 import { parseSecretId } from './arguments.js';
-import { clientConfig, notFoundIn, regionOf, storeFailure } from './aws.js';
+import { notFoundIn, regionOf, storeFailure } from './aws.js';
 import { secretField } from './json-field.js';
 import type { Store, StoreAccess, StoredSecret, StoreReference } from './types.js';
 
 /** One GetSecretValue per secret: the batch call would need a further permission. */
 export class SecretsManager implements Store {
   readonly #access: StoreAccess;
+  readonly #identity: AwsIdentity;
   readonly #clients = new Map<string | undefined, Promise<SecretsManagerClient>>();
   readonly #secrets = new Map<string, Promise<StoredSecret>>();
 
-  constructor(access: StoreAccess) {
+  constructor(access: StoreAccess, identity: AwsIdentity) {
     this.#access = access;
+    this.#identity = identity;
   }
 
   async read({ argument, region: fallbackRegion }: StoreReference): Promise<StoredSecret> {
@@ -33,9 +36,7 @@ export class SecretsManager implements Store {
   }
 
   async #fetch(id: string, region: string | undefined): Promise<StoredSecret> {
-    const client = await remembered(this.#clients, region, () =>
-      requireAwsIdentity(new SecretsManagerClient(clientConfig(this.#access, region))),
-    );
+    const client = await remembered(this.#clients, region, () => this.#identity.client(SecretsManagerClient, region));
     try {
       const reply = await this.#access.limit(() => client.send(new GetSecretValueCommand({ SecretId: id })));
       const bytes = Buffer.from(reply.SecretBinary ?? []);

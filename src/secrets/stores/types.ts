@@ -1,5 +1,5 @@
 import type { Environment } from '../../model/declared.js';
-import type { AwsRequestHandler, OpenHttp } from '../../model/http.js';
+import type { OpenHttp } from '../../model/http.js';
 import type { Secret } from '../../model/secret.js';
 
 export type StoreName = 'secretsmanager' | 'ssm' | 'vault';
@@ -25,7 +25,8 @@ export interface Store {
 export interface StoreAccess {
   env: Environment;
   openHttp: OpenHttp;
-  awsRequestHandler: AwsRequestHandler;
+  /** Ends a pause between attempts. */
+  signal: AbortSignal | undefined;
   /** Bounds the requests in flight over all stores. */
   limit: <Result>(request: () => Promise<Result>) => Promise<Result>;
 }

@@ -48,6 +48,7 @@ export class Vault implements Store {
     for (const { path: prefix, versioned } of candidates) {
       const reply = await this.#api.get(versioned ? `${prefix}data/${path.slice(prefix.length)}` : path);
       if (reply.status === 200) return decode(reply, versioned);
+      if (isJsonObject(valueAt(reply.json, 'data', 'metadata'))) throw goneVersion(reply);
       replies.push(reply);
     }
     if (replies.some(({ status }) => status === 404)) {
@@ -58,20 +59,41 @@ export class Vault implements Store {
     }
     throw new GrafsyncError(
       'store-failed',
-      'Vault denied access. Check that the token is valid and may read that path.',
+      (await this.#api.hasToken())
+        ? 'Vault denied access. Check that the token is valid and may read that path.'
+        : "Vault denied access, and VAULT_TOKEN is not set. Set it, or check the Agent's auto-auth and its policy.",
     );
   }
 
   /** The route is internal and may be denied; then the first segment is taken for the mount. */
   async #findMount(path: string): Promise<Mount | undefined> {
     const { status, json } = await this.#api.get(`sys/internal/ui/mounts/${path}`);
-    const mountPath = textAt(json, 'data', 'path');
-    if (status !== 200 || !mountPath.endsWith('/') || !path.startsWith(mountPath)) return undefined;
+    // A mount in a child namespace is named from the root, while `path` starts at VAULT_NAMESPACE.
+    const segments = textAt(json, 'data', 'path').split('/');
+    const mountPath = segments
+      .map((_, skipped) => segments.slice(skipped).join('/'))
+      .find((tail) => tail.endsWith('/') && path.startsWith(tail));
+    if (status !== 200 || mountPath === undefined) return undefined;
     return { path: mountPath, versioned: textAt(json, 'data', 'options', 'version') === '2' };
   }
 }
 
+/** The path is right, and its latest version has only its metadata left. */
+function goneVersion({ json }: VaultReply): GrafsyncError {
+  const why =
+    valueAt(json, 'data', 'metadata', 'destroyed') === true
+      ? 'its latest version was destroyed. Store a new one.'
+      : 'its latest version was deleted. Store a new one, or bring it back with "vault kv undelete".';
+  return new GrafsyncError('secret-not-found', why);
+}
+
 function decode({ json, body }: VaultReply, versioned: boolean): VaultSecret {
+  if (textAt(json, 'lease_id') !== '') {
+    throw new GrafsyncError(
+      'store-failed',
+      'it is a dynamic secret, whose lease would run out while Grafana uses it. Use one from a KV engine.',
+    );
+  }
   const fieldsAt = versioned ? ['data', 'data'] : ['data'];
   if (!isJsonObject(valueAt(json, ...fieldsAt))) {
     throw new GrafsyncError('store-failed', "the reply was not Vault's JSON. Check VAULT_ADDR and any proxy.");
