@@ -20,6 +20,17 @@ describe('accounts', () => {
     expect(answers).toMatchObject(reasons.map((reason) => ({ status: 401, body: { [field]: reason } })));
   });
 
+  it('list their own permissions, unless access control is off', async () => {
+    const path = '/api/access-control/user/permissions';
+    const { sandbox, send } = await openSandbox();
+    expect((await send('GET', path)).body).toMatchObject({ 'datasources:write': ['datasources:*'] });
+    const { body } = await connect(sandbox.url, sandbox.addToken({ role: 'Viewer' }))('GET', path);
+    expect(body).toHaveProperty('datasources:read');
+    expect(body).not.toHaveProperty('datasources:write');
+    const amg = await openSandbox({ grafanaVersion: '9.4', amg: true });
+    expect((await amg.send('GET', path)).status).toBe(404);
+  });
+
   it('let a Viewer read but not write', async () => {
     const { sandbox, org } = await openSandbox();
     const row = org.put(source('a'));

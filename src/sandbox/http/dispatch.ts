@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Caller } from '../accounts.js';
 import type { Grafana } from '../grafana.js';
+import { isAllowed } from '../roles.js';
 import { publicReply } from '../routes/public.js';
 import type { Dispatcher, SandboxRequest } from './exchange.js';
 import { accessDenied, plainError, redirect, Refusal, type Reply, unknownRoute } from './replies.js';
@@ -10,14 +11,6 @@ import { type Call, createRouter, decodeParams, type Match, positiveInteger, typ
 const SHORTEST_WRITE_LOCK_MS = 5;
 
 const LOADING = { code: 'Loading', message: 'Your instance is loading, and will be ready shortly.' };
-
-const VIEWER_ACTIONS = new Set([
-  'orgs:read',
-  'dashboards:read',
-  'alert.rules:read',
-  'datasources.id:read',
-  'datasources:query',
-]);
 
 /** Takes a request through what precedes a handler: waking, latency, the write lock, sign-in and permission. */
 export function createDispatcher(grafana: Grafana, routes: Route[]): Dispatcher {
@@ -75,7 +68,6 @@ function switchOrgByQuery(grafana: Grafana, caller: Caller, query: URLSearchPara
 type Admission = Pick<Call, 'grafana' | 'org' | 'caller' | 'action' | 'params'>;
 
 function admit(grafana: Grafana, caller: Caller, { route: { action }, params }: Match): Admission {
-  const viewerMay = VIEWER_ACTIONS.has(action) || (action === 'datasources:read' && grafana.hasRbac);
-  if (caller.role !== 'Admin' && !viewerMay) throw accessDenied(action, grafana.hasRbac);
+  if (!isAllowed(caller.role, action, grafana.hasRbac)) throw accessDenied(action, grafana.hasRbac);
   return { grafana, org: grafana.org(caller.orgId), caller, action, params: decodeParams(params) };
 }

@@ -1,5 +1,6 @@
 import type { Grafana } from '../grafana.js';
 import type { Route } from '../http/router.js';
+import { accessControlRoutes } from './access-control.js';
 import { alertingRoutes } from './alerting.js';
 import { correlationRoutes } from './correlations.js';
 import { dashboardResourceRoutes } from './dashboard-resources.js';
@@ -12,7 +13,7 @@ import { sourceRoutes } from './sources.js';
 
 const MISSING_ON_AMG_10 = new Set(['PUT /api/datasources/uid/:uid', 'ANY /api/datasources/proxy/uid/:uid/*']);
 
-export function allRoutes({ profile, options, hasApis }: Grafana): Route[] {
+export function allRoutes({ profile, options, hasApis, hasRbac }: Grafana): Route[] {
   // `/api/datasources/correlations` must be tried before `/api/datasources/:id`.
   const routes = [
     ...correlationRoutes,
@@ -22,6 +23,7 @@ export function allRoutes({ profile, options, hasApis }: Grafana): Route[] {
     ...queryRoutes,
     ...discoveryRoutes,
     ...dashboardRoutes,
+    ...(hasRbac ? accessControlRoutes : []),
     ...(hasApis ? dashboardResourceRoutes : []),
     ...(options.unifiedAlerting ? alertingRoutes : []),
   ];
