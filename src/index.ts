@@ -1,6 +1,7 @@
 export { apply } from './commands/apply.js';
 export { check } from './commands/check.js';
 export { convert } from './commands/convert.js';
+export { doctor, type DoctorOptions } from './commands/doctor.js';
 export { drift } from './commands/drift.js';
 export { type ExportedFile, exportWorkspace } from './commands/export.js';
 export { get } from './commands/get.js';
@@ -29,6 +30,7 @@ export type { ProxyOptions } from './grafana/proxy.js';
 export type { LegacyQueryResult, LegacySeries, LegacyTable, QueryRequest } from './grafana/query.js';
 
 export { renderAnnotations } from './report/annotations.js';
+export { renderDiagnosis, renderDiagnosisMarkdown } from './report/diagnosis.js';
 export { renderDiagnostics } from './report/diagnostics.js';
 export { exitCodeOf } from './report/exit-code.js';
 export { renderFrames } from './report/frames.js';
@@ -40,6 +42,7 @@ export { renderJson } from './report/safe-text.js';
 export { renderText } from './report/text.js';
 
 export type { Correlation, DataSource, DataSourceInput, DataSourceSummary } from './model/data-source.js';
+export type { Diagnosis, Finding, FindingStatus } from './model/diagnosis.js';
 export type { Diagnostic } from './model/diagnostic.js';
 export { GrafsyncError } from './model/errors.js';
 export type { RunEvent } from './model/events.js';

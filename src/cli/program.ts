@@ -2,6 +2,7 @@ import { Command } from 'commander';
 import packageJson from '../../package.json' with { type: 'json' };
 import { safeLines } from '../report/safe-text.js';
 import { addAdoptionCommands } from './commands/adopt.js';
+import { addDoctorCommand } from './commands/doctor.js';
 import { addInitCommand } from './commands/init.js';
 import { addInspectionCommands } from './commands/inspect.js';
 import { addReconcileCommands } from './commands/reconcile.js';
@@ -18,7 +19,8 @@ export function createProgram(): Command {
 
   addReconcileCommands(program.commandsGroup('Reconcile:'));
   addInspectionCommands(program.commandsGroup('Test and inspect what is live:'));
-  addInitCommand(program.commandsGroup('Get started:'));
+  addDoctorCommand(program.commandsGroup('Get started:'));
+  addInitCommand(program);
   addAdoptionCommands(program);
   addSandboxCommand(program);
   return program.helpCommand(true);

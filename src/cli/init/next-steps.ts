@@ -18,6 +18,7 @@ function firstSteps(owner: string, hasExample: boolean): string {
   grafsync apply                      make it so
 
 For a real Grafana, set GRAFANA_URL and GRAFANA_TOKEN, or list workspaces in grafsync.yaml.
+Then "grafsync doctor" tells whether it behaves as grafsync assumes.
 ${hasExample ? `Replace ${EXAMPLE_FILE} first: "grafsync export --dir datasources" writes what is live there.\n` : ''}`;
 }
 
