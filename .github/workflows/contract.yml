@@ -8,6 +8,7 @@ on:
   pull_request:
     paths:
       - .github/workflows/contract.yml
+      - src/reconcile/doctor/**
       - src/sandbox/**
       - test/contract/**
 

@@ -1,5 +1,8 @@
 // One file, so that the tests run one at a time: a Grafana on SQLite fails parallel writes.
 import { afterEach, describe, expect, it } from 'vitest';
+import { doctor } from '../../src/commands/doctor.js';
+import { ASSUMPTIONS } from '../../src/reconcile/doctor/list.js';
+import { Repo } from '../support/cli.js';
 import type { Body } from './http.js';
 import { openTargets } from './targets.js';
 
@@ -10,6 +13,19 @@ describe.each(await openTargets())('$label', (grafana) => {
   const { send, major } = grafana;
   const testdata = major >= 10 ? 'grafana-testdata-datasource' : 'testdata';
   afterEach(() => grafana.removeOwnSources());
+
+  it('meets every assumption of doctor', async () => {
+    // Moving the default needs an empty organisation, and the reads need a source.
+    const options = { env: grafana.env, cwd: new Repo().dir, write: true };
+    const asItWas = await doctor(options);
+    await grafana.create();
+    const runs = [asItWas, await doctor(options)];
+    expect(runs.flatMap(({ diagnostics }) => diagnostics)).toEqual([]);
+
+    const held = runs.flatMap(({ workspaces }) => workspaces[0].findings).filter(({ status }) => status === 'ok');
+    const unproven = ASSUMPTIONS.filter(({ id, kind }) => kind !== 'setup' && !held.some((found) => found.id === id));
+    expect(unproven.map(({ id }) => id)).toEqual((await grafana.othersSources()).length > 0 ? ['default-moves'] : []);
+  });
 
   describe('discovery', () => {
     it('names the org', async () => {
@@ -168,22 +184,6 @@ describe.each(await openTargets())('$label', (grafana) => {
     it('needs the URL that a create does without', async () => {
       const source = await grafana.create({ url: '' });
       expect((await grafana.update(source)).status).toBe(400);
-    });
-
-    it('merges secrets, and clears one that is sent empty', async () => {
-      const source = await grafana.create({ secureJsonData: { kept: 'a', cleared: 'b' } });
-      await grafana.update(source, { secureJsonData: { cleared: '', added: 'c' }, secureJsonFields: {} });
-      expect((await grafana.read(source)).secureJsonFields).toEqual({ kept: true, added: true });
-    });
-
-    it('refuses a stale version', async () => {
-      const source = await grafana.create();
-      expect((await grafana.update(source, { user: 'first' })).body.datasource.version).toBe(2);
-      expect(await grafana.update(source, { user: 'second' })).toMatchObject({
-        status: 409,
-        body: { message: expect.stringContaining('already been updated by someone else') },
-      });
-      expect(await grafana.read(source)).toMatchObject({ user: 'first', version: 2 });
     });
 
     it('counts from the version sent, so sending none resets it', async () => {

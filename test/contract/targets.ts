@@ -8,13 +8,16 @@ export class Target {
   readonly label: string;
   readonly major: number;
   readonly send: Send;
+  /** What grafsync needs to reach it. */
+  readonly env: Record<string, string>;
   readonly #prefix = `contract-${randomBytes(4).toString('hex')}-`;
   #count = 0;
 
-  constructor(label: string, major: number, send: Send) {
+  constructor(label: string, major: number, url: string, auth: string) {
     this.label = label;
     this.major = major;
-    this.send = send;
+    this.send = connect(url, auth);
+    this.env = { GRAFANA_URL: url, GRAFANA_AUTH: auth };
   }
 
   /** Good as a name or a uid. Every source that a test makes has such a name, by which it is cleaned up. */
@@ -60,15 +63,15 @@ export class Target {
 /** The Grafana at CONTRACT_GRAFANA_URL, or else a sandbox of each version. */
 export async function openTargets(): Promise<Target[]> {
   const url = process.env.CONTRACT_GRAFANA_URL;
-  if (url) return [await identify('Grafana', connect(url, process.env.CONTRACT_GRAFANA_AUTH || 'admin:admin'))];
+  if (url) return [await identify('Grafana', url, process.env.CONTRACT_GRAFANA_AUTH || 'admin:admin')];
   const sandboxes = await Promise.all(GRAFANA_VERSIONS.map((grafanaVersion) => startSandbox({ grafanaVersion })));
   afterAll(() => Promise.all(sandboxes.map((sandbox) => sandbox.close())));
-  return Promise.all(sandboxes.map((sandbox) => identify('sandbox', connect(sandbox.url, sandbox.token))));
+  return Promise.all(sandboxes.map((sandbox) => identify('sandbox', sandbox.url, sandbox.token)));
 }
 
-async function identify(kind: string, send: Send): Promise<Target> {
-  const { status, body } = await send('GET', '/api/frontend/settings');
+async function identify(kind: string, url: string, auth: string): Promise<Target> {
+  const { status, body } = await connect(url, auth)('GET', '/api/frontend/settings');
   if (status !== 200) throw new Error(`Cannot read the version of the ${kind}: status ${status}`);
   const { version } = body.buildInfo;
-  return new Target(`${kind} ${version}`, Number.parseInt(version, 10), send);
+  return new Target(`${kind} ${version}`, Number.parseInt(version, 10), url, auth);
 }
