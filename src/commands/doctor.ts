@@ -2,10 +2,12 @@ import type { Diagnosis } from '../model/diagnosis.js';
 import { type Diagnostic, error, tidyDiagnostics } from '../model/diagnostic.js';
 import { examine } from '../reconcile/doctor/examine.js';
 import { SCRATCH_PREFIX } from '../reconcile/doctor/scratch.js';
+import { readSetup } from '../reconcile/doctor/setup.js';
 import { shareable } from '../reconcile/doctor/shareable.js';
 import { Declarations } from '../reconcile/fleet/declarations.js';
 import { withFleet } from '../reconcile/fleet/fleet.js';
 import type { SourceOptions } from '../reconcile/fleet/options.js';
+import { scrubWorkspaces } from '../reconcile/fleet/results.js';
 import { sourcePathsFor } from '../reconcile/fleet/source-paths.js';
 import { ownerOf } from '../reconcile/observe/rules.js';
 
@@ -30,10 +32,8 @@ export async function doctor(options: DoctorOptions): Promise<Diagnosis> {
     const answers = await fleet.each(async (workspace) => {
       const { name } = workspace;
       const hasFiles = paths.length > 0 || pathsOf(name).paths.length > 0;
-      const { findings, isClean } = await examine(
-        { workspace, declarations: hasFiles ? declarations : undefined },
-        how,
-      );
+      const setup = await readSetup(workspace, hasFiles ? declarations : undefined, options.amgWorkspace !== undefined);
+      const { findings, isClean } = await examine(setup, how);
       workspace.enforceStrict();
 
       const differing = findings.filter(({ status }) => status === 'differs').map(({ id }) => id);
@@ -44,7 +44,10 @@ export async function doctor(options: DoctorOptions): Promise<Diagnosis> {
       if (!isClean) verdicts.push({ ...error('preflight-leftover', LEFTOVER), workspace: name });
       return { name, findings };
     });
-    return answers.filter((answer) => answer !== undefined);
+    return scrubWorkspaces(
+      fleet,
+      answers.filter((answer) => answer !== undefined),
+    );
   });
   return {
     formatVersion: 1,

@@ -6,6 +6,7 @@ import { ASSUMPTIONS } from '../../src/reconcile/doctor/list.js';
 import { GRAFANA_VERSIONS } from '../../src/sandbox/index.js';
 import { answers, messageOf, NO_ROUTE, replies, statuses, tampered, withStatus } from '../reconcile/doctor/support.js';
 import { Repo, ROOT, sandboxForTest, setUp, source } from '../support/cli.js';
+import { FakeAmg, WORKSPACE_ID } from '../support/fake-amg.js';
 import { FakeSecretsManager } from '../support/fake-aws-stores.js';
 import { FakeAws } from '../support/fake-aws.js';
 
@@ -166,6 +167,45 @@ describe('temporary sources', () => {
   });
 });
 
+describe('AWS', () => {
+  async function setUpAmg(settings: object = {}) {
+    const [sandbox, aws] = await Promise.all([sandboxForTest({ amg: true }), FakeAws.start()]);
+    const repo = new Repo(aws.env);
+    const amg = { workspaceId: WORKSPACE_ID, serviceAccount: 'grafsync' };
+    repo.write('grafsync.yaml', { workspaces: { prod: { amg, ...settings } } });
+    return { repo, org: sandbox.org(), amg: new FakeAmg(aws, sandbox) };
+  }
+
+  it('is signed in to, and keeps no token', async () => {
+    const { repo, org, amg } = await setUpAmg();
+    const { code, report, stderr } = await repo.json('doctor --write');
+    expect(code, stderr).toBe(0);
+    expect(statuses(report)).toMatchObject({ 'aws-identity': 'ok', create: 'ok' });
+    expect([org.all(), amg.tokens]).toEqual([[], []]);
+  });
+
+  it('names the permission that is missing, and not the workspace id, which is part of its host', async () => {
+    const { repo, amg } = await setUpAmg();
+    amg.denied.add('CreateWorkspaceServiceAccountToken');
+    const { code, codes, all } = await repo.json('doctor');
+    expect({ code, codes }).toEqual({ code: 1, codes: ['amg-sign-in'] });
+    expect(all).toContain('Allow grafana:CreateWorkspaceServiceAccountToken.');
+    expect(all).not.toContain(WORKSPACE_ID);
+  });
+
+  it.each([
+    ['refuses the role', {}, 'trust policy'],
+    ['cannot be reached', { AWS_ENDPOINT_URL: 'http://127.0.0.1:9' }, 'ECONNREFUSED'],
+  ])('gives advice without an address when it %s', async (_, env, advice) => {
+    const { repo } = await setUpAmg({ aws: { roleArn: 'arn:aws:iam::999988887777:role/canary' } });
+    const { code, report, all } = await repo.json('doctor', env);
+    expect(code).toBe(1);
+    expect(withStatus(report, 'differs')).toEqual(['aws-identity']);
+    expect(messageOf(report, 'aws-identity')).toContain(advice);
+    expect(all).not.toMatch(/canary|999988887777|127\.0\.0\.1/);
+  });
+});
+
 describe('secret references', () => {
   it('are read, and a failing one is named by its place alone', async () => {
     const aws = await FakeAws.start();
@@ -182,6 +222,7 @@ describe('secret references', () => {
     const bad = await repo.json('doctor');
     expect(bad.code).toBe(1);
     expect(withStatus(bad.report, 'differs')).toEqual(['secret-references']);
+    expect([good, bad].map(({ report }) => statuses(report)['aws-identity'])).toEqual(['ok', 'ok']);
     expect(messageOf(bad.report, 'secret-references')).toContain('datasources/main.yaml:9.');
     expect(bad.stderr).toMatch(/main.yaml:9:\d+: error: .*secretsmanager:GetSecretValue.*\[store-failed\]/);
     expect(good.all + bad.all).not.toMatch(/canary/i);

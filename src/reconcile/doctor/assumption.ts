@@ -1,8 +1,7 @@
 import type { Finding } from '../../model/diagnosis.js';
-import type { Declarations } from '../fleet/declarations.js';
-import type { Workspace } from '../fleet/workspace.js';
 import type { Probe } from './probe.js';
 import type { Scratch } from './scratch.js';
+import type { Setup } from './setup.js';
 
 /** A message is made of our own words and of numbers: never of text from a file or a server. */
 export type Verdict = Omit<Finding, 'id'>;
@@ -18,12 +17,6 @@ interface Row<Kind, Subject> {
   otherwise: Verdict;
   /** Whether it holds, or a verdict that says more. */
   trial(subject: Subject): Promise<boolean | Verdict>;
-}
-
-export interface Setup {
-  workspace: Workspace;
-  /** Undefined when the workspace has no files. */
-  declarations: Declarations | undefined;
 }
 
 /** Only a row that `writes` is handed temporary sources. A `setup` row needs no Grafana. */

@@ -1,9 +1,10 @@
 import type { Finding } from '../../model/diagnosis.js';
 import { toDiagnostic } from '../../model/errors.js';
-import { type Assumption, notTried, type Setup, type Verdict } from './assumption.js';
+import { type Assumption, notTried, type Verdict } from './assumption.js';
 import { ASSUMPTIONS } from './list.js';
 import { isRefusal, Probe } from './probe.js';
 import { Scratch } from './scratch.js';
+import type { Setup } from './setup.js';
 import { meaningOf } from './shareable.js';
 
 interface ExamineOptions {

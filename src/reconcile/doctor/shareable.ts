@@ -15,12 +15,12 @@ const SAFE_AS_WRITTEN: readonly Code[] = [
 const CHECK_URL = "Check that the URL is Grafana's base address, and that no sign-in page is in front of it.";
 
 const WAYS_OUT: Partial<Record<Code, string>> = {
-  'connection-broken': 'Check the URL and any proxy.',
+  'connection-broken': 'Check the URL, any proxy, and whether a gateway wants a client certificate.',
   'no-credential': 'Set GRAFANA_TOKEN, or the token of the workspace.',
   'rate-limited': 'Try again later.',
   redirect: CHECK_URL,
   timeout: 'Check the URL and any firewall, or raise --timeout.',
-  tls: 'For a private authority, give its PEM file with --ca-cert.',
+  tls: 'For a private authority, give its PEM file with --ca-cert. For a gateway, check the client certificate.',
   unauthorized: 'Check that it is right, has not expired and belongs to this workspace and organisation.',
   'unexpected-reply': CHECK_URL,
   unreachable: 'Check the URL, that the server is up, and any proxy setting.',
@@ -56,4 +56,9 @@ export function shareable(found: Diagnostic): Diagnostic {
 export function meaningOf(code: Code): string {
   const text = (MEANINGS.get(code) ?? code).replace(/^(?:Warning|Notice): |\. .*|`|\[|\]\(.*?\)/g, '');
   return text.charAt(0).toUpperCase() + text.slice(1);
+}
+
+/** For a message that is all our own words, but for the URLs and ARNs that it names. */
+export function withoutAddresses(message: string): string {
+  return message.replace(/\bhttps?:\/\/\S+/g, 'its endpoint').replace(/ arn:\S+/g, '');
 }

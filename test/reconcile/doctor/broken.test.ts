@@ -1,10 +1,14 @@
 // Through the library, whose pause between retries can be cut short.
-import { expect, it } from 'vitest';
+import { devNull } from 'node:os';
+import { expect, it, vi } from 'vitest';
 import { doctor } from '../../../src/commands/doctor.js';
 import { ASSUMPTIONS } from '../../../src/reconcile/doctor/list.js';
 import type { SandboxOptions } from '../../../src/sandbox/index.js';
 import { setUp, source } from '../../support/cli.js';
 import { answers, NO_ROUTE, replies, sends, statuses, type Tamper, tampered, withStatus } from './support.js';
+
+// The SDK looks for profiles through this process's own environment.
+for (const name of ['AWS_CONFIG_FILE', 'AWS_SHARED_CREDENTIALS_FILE']) vi.stubEnv(name, devNull);
 
 type Context = Awaited<ReturnType<typeof setUp>>;
 
@@ -32,6 +36,12 @@ const DENIED = { status: 403, body: { message: 'Permission denied' } };
 const asViewer = ({ repo, sandbox }: Context) => void (repo.env.GRAFANA_TOKEN = sandbox.addToken({ role: 'Viewer' }));
 
 const BREAKAGES: Breakage[] = [
+  {
+    id: 'aws-identity',
+    how: 'a misspelt profile',
+    arrange: ({ repo }) =>
+      repo.write('grafsync.yaml', { workspaces: { prod: { aws: { profile: 'no-such-profile' } } } }),
+  },
   {
     id: 'secret-references',
     how: 'a file is missing',

@@ -6,7 +6,7 @@ import { onTestFinished } from 'vitest';
 import type { Sandbox } from '../../../src/sandbox/index.js';
 import { type Answer, type Body, connect } from '../../contract/http.js';
 
-export interface Call {
+interface Call {
   /** The method and the path, without the query. */
   route: string;
   body: Body;
