@@ -144,7 +144,7 @@ export const CODES = {
     'not-attempted': 'Warning: a change depends on one that failed, or a saved plan leaves a workspace out',
     'check-failed': 'A [check](checks.md) failed',
     'preflight-failed': 'A check failed on a temporary source',
-    'preflight-leftover': 'Warning: a temporary source could not be removed',
+    'preflight-leftover': 'A temporary source could not be removed. A warning from `apply`, an error from `doctor`',
     'query-failed': 'A query failed',
     'proxy-call-failed': "A call through Grafana's proxy got an error status",
     'bad-proxy-path': 'A proxy path would leave the data source',

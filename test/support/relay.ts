@@ -19,7 +19,7 @@ export async function relayTo(url: string, edits: { request?: Edit; reply?: Edit
     outgoing.writeHead(reply.status).end(edits.reply?.(body, request) ?? body);
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => void server.close().closeAllConnections());
+  onTestFinished(() => server.close().closeAllConnections());
   return `http://127.0.0.1:${server.address().port}`;
 }
 

@@ -1,8 +1,8 @@
-import { interrupted } from '../../grafana/channel.js';
 import { GrafanaError, hasCode } from '../../grafana/failures.js';
 import { attemptWeight } from '../../grafana/transport.js';
 import type { Code } from '../../model/codes.js';
 import { GrafsyncError } from '../../model/errors.js';
+import { interrupted } from '../../model/interruption.js';
 import type { Session } from '../fleet/session.js';
 import { Breaker } from './breaker.js';
 import { WriteGate } from './write-gate.js';

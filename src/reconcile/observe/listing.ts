@@ -19,12 +19,13 @@ export interface Listing {
   mayBeCut: boolean;
 }
 
-export async function listSources(session: Session, pseudonyms: Pseudonyms): Promise<Listing> {
+/** A caller that shows the sources gives its `pseudonyms`. */
+export async function listSources(session: Session, pseudonyms?: Pseudonyms): Promise<Listing> {
   const rows = await session.client.list();
   // With no row to tell, asking also proves that an empty list came from Grafana.
   const orgId = rows[0]?.orgId ?? (await session.client.catalog.orgId());
   requireOrg(session.orgId, orgId);
-  for (const row of rows) pseudonyms.addLive(row);
+  for (const row of rows) pseudonyms?.addLive(row);
   const temporary = new Set(rows.filter(isPreflightSource));
   return {
     orgId,

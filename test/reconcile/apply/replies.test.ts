@@ -104,7 +104,9 @@ it('keeps a source that became the default during the run', async () => {
   const { repo, sandbox, org } = await setUp();
   org.put(source('old'));
   repo.declare([source('a')], { deleteDatasources: [{ uid: 'old' }] });
-  sandbox.intercept(({ method }) => void (method === 'POST' && org.put({ uid: 'old', isDefault: true })));
+  sandbox.intercept(({ method }) => {
+    if (method === 'POST') org.put({ uid: 'old', isDefault: true });
+  });
   expect((await repo.json('apply --yes')).codes).toContain('conflict');
   expect(org.get('old')).toBeDefined();
 });
@@ -122,7 +124,9 @@ describe('where a read gives version 0', () => {
     const { repo, org, sandbox } = await setUp({ losesVersionOnRead: true });
     org.put(source('a'));
     repo.declare([source('a', { user: 'ours' }), source('first', { isDefault: true })]);
-    sandbox.intercept(({ method }) => void (method === 'POST' && org.put({ uid: 'a', user: 'theirs', version: 2 })));
+    sandbox.intercept(({ method }) => {
+      if (method === 'POST') org.put({ uid: 'a', user: 'theirs', version: 2 });
+    });
     expect((await repo.json('apply --yes')).codes).toEqual(['conflict']);
     expect(org.get('a').user).toBe('theirs');
   });
