@@ -9,7 +9,7 @@ import { isNull, type Node } from './yaml/tree.js';
 /** Keeps a null, for the schema to refuse. */
 const filledText: Reader = (node, findings) => (isNull(node) ? null : text(node, findings));
 
-const sources = listOf(filledText);
+const texts = listOf(filledText);
 
 const amg = record({ workspaceId: text, region: text, serviceAccount: text }, refuseUnknownKey);
 
@@ -18,14 +18,34 @@ const aws = record({ roleArn: text, profile: text, externalId: text }, refuseUnk
 const gateway = { headers: mappingOf(filledText), clientCert: text, clientKey: text };
 
 const workspaceFields = record(
-  { url: text, token: text, caCert: text, ...gateway, orgId: integer, amg, aws, vars: mappingOf(text), sources },
+  {
+    url: text,
+    token: text,
+    caCert: text,
+    ...gateway,
+    orgId: integer,
+    amg,
+    aws,
+    vars: mappingOf(text),
+    sources: texts,
+    prune: flag,
+    after: texts,
+  },
   refuseUnknownKey,
 );
 
 const workspace: Reader = (node, findings) => (isNull(node) ? {} : workspaceFields(node, findings));
 
 const config = record(
-  { $schema: skipped, owner: text, prune: flag, sources, workspaces: mappingOf(workspace) },
+  {
+    $schema: skipped,
+    owner: text,
+    prune: flag,
+    sources: texts,
+    ignoreUnmanaged: texts,
+    ignoreWarnings: texts,
+    workspaces: mappingOf(workspace),
+  },
   (key, ...rest) => {
     if (!key.startsWith('x-')) refuseUnknownKey(key, ...rest);
   },
@@ -36,6 +56,9 @@ const SOURCE_RULE = 'An item of sources must be the path of a file or folder, or
 const RULES: Rules = {
   owner: 'owner must be 1 to 64 letters, digits and . _ - /, starting with a letter or digit.',
   'sources.*': SOURCE_RULE,
+  'ignoreUnmanaged.*': 'An item of ignoreUnmanaged must be a name, a uid or a glob.',
+  'ignoreWarnings.*': 'An item of ignoreWarnings must be a code, such as literal-secret.',
+  'workspaces.*.after.*': "An item of after must be a workspace's name, or a glob.",
   'workspaces.~': "A workspace's name must be 1 to 64 letters, digits and . _ -, starting with a letter or digit.",
   'workspaces.*': 'A workspace must be a mapping, with keys such as url and token.',
   'workspaces.*.orgId': 'orgId must be a whole number, 1 or more.',

@@ -62,6 +62,7 @@ function entryReader(info: TypeInfo | undefined): Reader {
       ignore: listOf(text),
       protect: flag,
       checks: listOf(check),
+      ignoreWarnings: listOf(text),
       version: skipped,
       editable: skipped,
     },
@@ -89,6 +90,7 @@ const ENTRY_RULES: Rules = {
   'ignore.*':
     'An item of ignore must be access, url, user, database, basicAuth, basicAuthUser, withCredentials, ' +
     'isDefault, jsonData, jsonData.<dotted path> or secureJsonData.<key>.',
+  'ignoreWarnings.*': 'An item of ignoreWarnings must be a code, such as literal-secret.',
   'checks.*': 'A check has either a query, with an optional minRows, or a proxy path.',
   'checks.*.minRows': 'minRows must be a whole number, 0 or more.',
   'checks.*.proxy': 'A proxy path must start with / and hold no .. segment.',

@@ -61,10 +61,12 @@ export const CODES = {
     'bad-value': 'An expanded value is empty or of the wrong kind',
     'literal-secret': 'Warning: a secret is written out',
     'readable-secret': 'Warning: a file or store reference stands in a field that every viewer can read',
+    'inconsistent-var': 'Warning: one workspace defines a var that another takes from the environment',
     'unexpanded-var': "Warning: a reference stands in a workspace's `vars`",
   },
   'Running and connecting': {
     'bad-option': 'A flag, an option or an input cannot be used',
+    'bad-target': 'A `--target` fits nothing, or needs a change that it leaves out',
     'unknown-workspace': 'No workspace has that name',
     'duplicate-workspace': 'Two workspaces are one Grafana organisation',
     'prune-without-owner': 'Pruning needs an owner',
@@ -131,6 +133,7 @@ export const CODES = {
     'amg-quota': "Warning: the plan passes Amazon Managed Grafana's quota",
     'amg-auth-type': 'Warning: Amazon Managed Grafana may refuse this way of signing in to AWS',
     'cannot-clear': 'Notice: a field stays set',
+    'secrets-skipped': 'Notice: secrets were not read, so a rotation does not show',
     'untracked-secrets': 'Notice: secrets are sent on every apply',
   },
   'Applying and checking': {
@@ -143,6 +146,7 @@ export const CODES = {
     halted: 'The workspace went out of reach',
     'not-attempted': 'Warning: a change depends on one that failed, or a saved plan leaves a workspace out',
     'check-failed': 'A [check](checks.md) failed',
+    'rolled-back': 'A source failed its checks, and its settings were restored',
     'preflight-failed': 'A check failed on a temporary source',
     'preflight-leftover': 'A temporary source could not be removed. A warning from `apply`, an error from `doctor`',
     'query-failed': 'A query failed',

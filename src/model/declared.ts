@@ -49,6 +49,8 @@ export type EntryValues = Partial<Record<AttachmentKey, Json>> & {
   ignore?: string[];
   protect?: OrReference<boolean>;
   checks?: Check[];
+  /** Codes. */
+  ignoreWarnings?: string[];
 };
 
 /** The order in which an item's keys are written and shown. */
@@ -71,6 +73,7 @@ export const KEY_ORDER = [
   'ignore',
   'protect',
   'checks',
+  'ignoreWarnings',
   'allowInUse',
 ];
 
@@ -114,12 +117,20 @@ export type WorkspaceValues = {
   clientCert?: string;
   clientKey?: string;
   vars?: Record<string, string>;
+  /** In place of the common one. */
+  prune?: boolean;
+  /** Names or globs of the workspaces that an apply must have finished first. */
+  after?: string[];
   sources?: string[];
 };
 
 export type ConfigValues = {
   owner?: string;
   prune?: boolean;
+  /** Names, uids or globs of unmanaged sources that are only counted. */
+  ignoreUnmanaged?: string[];
+  /** Codes. */
+  ignoreWarnings?: string[];
   sources?: string[];
   workspaces?: Record<string, WorkspaceValues>;
 };
