@@ -1,6 +1,6 @@
 import { error } from '../model/diagnostic.js';
 import type { Inspection, SourceUsage } from '../model/inspection.js';
-import { UsageIndex } from '../plan/usage/usage-index.js';
+import { usageToday } from '../plan/usage/verdict.js';
 import { DRY_RUN } from '../reconcile/fleet/known-options.js';
 import type { RunOptions } from '../reconcile/fleet/options.js';
 import { askEach } from '../reconcile/fleet/results.js';
@@ -20,9 +20,9 @@ export function usage(
     workspace.report(scan.gaps.map((gap) => error('usage-unknown', `Usage is unknown in part. ${gap}`)));
 
     const all = asked ? [...sources.filter(({ uid }) => uid !== asked.uid), asked] : sources;
-    const index = new UsageIndex(all, all, scan);
+    const usageOf = usageToday(all, scan);
     return {
-      dataSources: (asked ? [asked] : sources).map(({ uid, name, type }) => ({ uid, name, type, ...index.of(uid) })),
+      dataSources: (asked ? [asked] : sources).map(({ uid, name, type }) => ({ uid, name, type, ...usageOf(uid) })),
     };
   });
 }

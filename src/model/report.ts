@@ -35,17 +35,26 @@ export interface SecretChange {
 }
 
 export interface Use {
-  kind: 'dashboard' | 'library-panel' | 'alert-rule' | 'data-source';
+  /** `alerting` is Grafana itself, which sends its alerts to an Alertmanager. It has no uid. */
+  kind: 'dashboard' | 'library-panel' | 'alert-rule' | 'data-source' | 'alerting';
   uid: string;
   title: string;
-  /** How it points at the data source. `type` counts when no other source has that type. */
+  /** How it points at the data source. `type` is a choice among the sources of a type, as by a variable. */
   by: 'uid' | 'name' | 'id' | 'default' | 'type';
+  /** Its reference cannot be worked out, and might mean the data source. */
+  uncertain?: boolean;
 }
 
 export interface Usage {
-  /** `unknown` when nothing was found but the scan could not be completed. */
-  status: 'used' | 'unused' | 'unknown';
+  /**
+   * `used`: something would break. `unknown`: something could not be read or resolved, and might mean it.
+   * `selectable`: it is only on offer, among others that stay.
+   */
+  status: 'used' | 'unknown' | 'selectable' | 'unused';
+  /** Those that the status rests on. */
   usedBy: Use[];
+  /** In a plan, those that will lead to the source with the uid `to` instead. */
+  repointed?: (Use & { to: string })[];
 }
 
 export type Outcome = 'applied' | 'failed' | 'not-attempted';
@@ -65,7 +74,7 @@ export interface Change extends Partial<Position> {
   secrets: SecretChange[];
   /** The owner in the live marker. */
   owner?: string;
-  /** For a delete, what would break. For a rename, what refers to the old name. */
+  /** What a delete, a rename, a change of type or a move of the default would break or repoint. */
   usage?: Usage;
   blocked?: boolean;
   /** Set by apply on all that it had to write. */

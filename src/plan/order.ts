@@ -1,9 +1,8 @@
-import { remembered } from '../model/memo.js';
-import { attachmentLinks, isPending, sideOf } from './attachments/table.js';
+import { groupBy } from '../model/memo.js';
+import { attachmentLinks, isPending } from './attachments/table.js';
 import { lacksNeededUrl } from './server-rules.js';
 import { declaredDefault } from './target.js';
 import type { Plan, PlannedDelete, PlannedEntry } from './types.js';
-import { findLinks } from './usage/links.js';
 
 export type Step = { uid: string } & (
   | { kind: 'write' | 'park' | 'attach'; entry: PlannedEntry }
@@ -13,116 +12,126 @@ export type Step = { uid: string } & (
     needs: string[];
   };
 
-/**
- * The plan as stages whose steps may run in parallel: parking under a temporary name to break each cycle of renames;
- * the writes, each after the write or delete that frees its name; attachments; the other deletes.
- */
-export function orderSteps({ entries, deletes }: Plan): Step[][] {
-  const writes = entries.filter(({ writesSource }) => writesSource);
-  const holders = findNameHolders(writes, deletes);
-  const { waves, parked } = layOutRenames(writes, holders);
-  const newDefault = writes.find((entry) => declaredDefault(entry) === true);
-  const created = new Set(writes.filter(({ live }) => !live).map(({ uid }) => uid));
+/** For each step, those that must come before it. */
+type Waits = Map<Step, Step[]>;
 
-  const writeStages = (wave: PlannedEntry[] = []): Step[][] => {
-    const steps = wave
-      .toSorted((a, b) => fitnessAsFirst(b) - fitnessAsFirst(a))
-      .map((entry): Step => {
-        // The old default keeps the flag if the new one could not take it.
-        const successor = entry.live?.isDefault && declaredDefault(entry) === false ? newDefault?.uid : undefined;
-        return { kind: 'write', uid: entry.uid, entry, needs: [holders.get(entry.uid) ?? [], successor ?? []].flat() };
-      });
+/**
+ * The plan as stages whose steps may run in parallel. Of the steps that wait for nothing more, the first of these
+ * kinds goes next: parking under a temporary name; the new default; writes; the deletes that a write waits for;
+ * attachments; the other deletes.
+ */
+export function orderSteps(plan: Plan): Step[][] {
+  const waits = findWaits(plan);
+  const writes = [...waits.keys()].filter(({ kind }) => kind === 'write');
+  const beforeWrites = reachable(waits, writes);
+  const rank = (step: Step): number => {
+    if (step.kind === 'delete') return beforeWrites.has(step) ? 3 : 5;
     // The default goes alone, so that no write beside it can carry a flag that it has just cleared.
-    const alone = steps[0]?.uid === newDefault?.uid ? 1 : 0;
-    return [steps.slice(0, alone), steps.slice(alone)];
+    return { park: 0, write: declaredDefault(step.entry) ? 1 : 2, attach: 4 }[step.kind];
   };
 
-  const wanted = new Set(holders.values());
-  const unlinkers = findUnlinkers(entries);
-  const deleteStage = (freesName: boolean) =>
-    deletes
-      .filter(({ live }) => wanted.has(live.uid) === freesName)
-      .map((deletion): Step => {
-        const { uid, name, id } = deletion.live;
-        const needs = [`uid ${uid}`, `name ${name}`, `id ${id}`].flatMap((link) => unlinkers.get(link) ?? []);
-        return { kind: 'delete', uid, deletion, needs };
-      });
-
-  const [firstWave, ...laterWaves] = waves;
-  const stages: Step[][] = [
-    parked.map((entry) => ({ kind: 'park', uid: entry.uid, entry, needs: [] })),
-    ...writeStages(firstWave),
-    deleteStage(true),
-    ...laterWaves.flatMap((wave) => writeStages(wave)),
-    entries
-      .filter(({ attachments }) => attachments.some(isPending))
-      .map((entry) => {
-        const needs = attachmentLinks(entry.desired.attachments)
-          .map(({ uid }) => uid)
-          .filter((target) => created.has(target));
-        return { kind: 'attach', uid: entry.uid, entry, needs };
-      }),
-    deleteStage(false),
-  ];
-  return stages.filter((stage) => stage.length > 0);
+  const stages: Step[][] = [];
+  while (waits.size > 0) {
+    const ready = [...waits].flatMap(([step, earlier]) => (earlier.some((one) => waits.has(one)) ? [] : [step]));
+    const first = ready.reduce((lowest, step) => Math.min(lowest, rank(step)), Infinity);
+    const stage = ready.filter((step) => rank(step) === first);
+    for (const step of stage) waits.delete(step);
+    stages.push(stage);
+  }
+  return stages;
 }
 
 /** Grafana makes an empty workspace's first source the default, so the first should be one that may stay so. */
-function fitnessAsFirst(entry: PlannedEntry): number {
-  const flag = declaredDefault(entry);
-  if (flag !== false) return flag ? 3 : 2;
-  return lacksNeededUrl(entry.desired) ? 0 : 1;
+export function inOrderOfWriting(entries: readonly PlannedEntry[]): PlannedEntry[] {
+  const fitness = (entry: PlannedEntry) => {
+    const flag = declaredDefault(entry);
+    if (flag !== false) return flag ? 3 : 2;
+    return lacksNeededUrl(entry.desired) ? 0 : 1;
+  };
+  return entries.filter(({ writesSource }) => writesSource).sort((a, b) => fitness(b) - fitness(a));
 }
 
-/** For each write, the uid that still has its name. On MySQL, names that differ only by case collide too. */
-function findNameHolders(writes: readonly PlannedEntry[], deletes: readonly PlannedDelete[]): Map<string, string> {
-  const leaving = [...writes.filter(({ live, desired }) => live?.name !== desired.settings.name), ...deletes].flatMap(
-    ({ live }) => live ?? [],
-  );
-  const exact = new Map(leaving.map(({ name, uid }) => [name, uid]));
-  const folded = new Map(leaving.map(({ name, uid }) => [name.toLowerCase(), uid]));
-  return new Map(
-    writes.flatMap(({ uid, live, desired: { settings } }): [string, string][] => {
-      const holder = exact.get(settings.name) ?? folded.get(settings.name.toLowerCase());
-      return holder === undefined || holder === uid || live?.name === settings.name ? [] : [[uid, holder]];
-    }),
-  );
-}
+/** Never circular: a wait that would close a circle parks a source, or is left out. */
+function findWaits({ entries, deletes }: Plan): Waits {
+  const waits: Waits = new Map();
+  const steps = new Map<string, Step>();
+  const add = (step: Step) => {
+    waits.set(step, []);
+    steps.set(`${step.kind} ${step.uid}`, step);
+    return step;
+  };
+  const find = (kind: Step['kind'], uid: string | undefined) => (uid === undefined ? uid : steps.get(`${kind} ${uid}`));
+  const wouldCircle = (step: Step, earlier: Step) => reachable(waits, [earlier]).has(step);
+  const wait = (step: Step, earlier: Step | undefined) => {
+    if (!earlier) return;
+    waits.get(step)?.push(earlier);
+    step.needs.push(earlier.uid);
+  };
+  const park = (write: Step & { entry: PlannedEntry }) => {
+    const parking = find('park', write.uid) ?? add({ kind: 'park', uid: write.uid, entry: write.entry, needs: [] });
+    wait(write, parking);
+    return parking;
+  };
 
-function layOutRenames(writes: readonly PlannedEntry[], holders: ReadonlyMap<string, string>) {
-  const byUid = new Map<string | undefined, PlannedEntry>(writes.map((entry) => [entry.uid, entry]));
-  const waveOf = new Map<PlannedEntry | undefined, number>();
-  const waves: PlannedEntry[][] = [];
-  const parked: PlannedEntry[] = [];
+  const writes = inOrderOfWriting(entries).map((entry) => ({
+    kind: 'write' as const,
+    uid: entry.uid,
+    entry,
+    needs: [],
+  }));
+  const removals = deletes.map((deletion) => ({
+    kind: 'delete' as const,
+    uid: deletion.live.uid,
+    deletion,
+    needs: [],
+  }));
+  for (const step of [...writes, ...removals]) add(step);
 
-  for (const start of writes) {
-    const chain = new Set<PlannedEntry>();
-    let next: PlannedEntry | undefined = start;
-    for (; next && !waveOf.has(next) && !chain.has(next); next = byUid.get(holders.get(next.uid))) chain.add(next);
-    if (next && chain.has(next)) parked.push(next);
+  // The old default keeps the flag until the new one has it.
+  const successor = writes.find(({ entry }) => declaredDefault(entry) === true && !entry.live?.isDefault);
+  for (const write of writes)
+    if (write.entry.live?.isDefault && declaredDefault(write.entry) === false) wait(write, successor);
 
-    const fromEnd = [...chain].reverse();
-    // The deletes that free a name follow the first wave.
-    const waitsForDelete = !next && holders.has(fromEnd[0]?.uid ?? '');
-    let wave = waitsForDelete ? 1 : (waveOf.get(next) ?? -1) + 1;
-    for (const entry of fromEnd) {
-      waveOf.set(entry, wave);
-      (waves[wave++] ??= []).push(entry);
+  const holdersOf = findNameHolders(entries, deletes);
+  for (const write of writes) {
+    for (const uid of holdersOf(write.entry)) {
+      const holder = find('write', uid) ?? find('delete', uid);
+      wait(write, holder?.kind === 'write' && wouldCircle(write, holder) ? park(holder) : holder);
     }
   }
-  return { waves, parked };
+
+  const created = new Set(entries.filter(({ live }) => !live).map(({ uid }) => uid));
+  for (const entry of entries.filter(({ attachments }) => attachments.some(isPending))) {
+    const attach = add({ kind: 'attach', uid: entry.uid, entry, needs: [] });
+    const targets = attachmentLinks(entry.desired.attachments).filter(({ uid }) => created.has(uid));
+    for (const { uid } of [entry, ...targets]) wait(attach, find('write', uid));
+  }
+
+  // A delete cannot wait for the write that needs its name, nor for a delete that waits for it.
+  for (const removal of removals) {
+    for (const uid of removal.deletion.reliesOn ?? []) {
+      for (const earlier of (['park', 'write', 'attach', 'delete'] as const).map((kind) => find(kind, uid)))
+        if (earlier && !wouldCircle(removal, earlier)) wait(removal, earlier);
+    }
+  }
+  return waits;
 }
 
-/** For each link, the changed sources that have it now. Its target's delete passed the guard only because they stop. */
-function findUnlinkers(entries: readonly PlannedEntry[]): Map<string, string[]> {
-  const unlinkers = new Map<string, string[]>();
-  for (const { uid, live, change, attachments } of entries) {
-    if (!live || change?.action !== 'update') continue;
-    const targets = [
-      ...findLinks(live.jsonData).map(({ by, target }) => `${by} ${target}`),
-      ...attachmentLinks(sideOf(attachments, 'before')).map((link) => `uid ${link.uid}`),
-    ];
-    for (const target of targets) remembered(unlinkers, target, () => []).push(uid);
-  }
-  return unlinkers;
+/** These steps, and all that they wait for. */
+function reachable(waits: Waits, from: readonly Step[]): Set<Step> {
+  const found = new Set(from);
+  for (const step of found) for (const earlier of waits.get(step) ?? []) found.add(earlier);
+  return found;
+}
+
+/**
+ * For a write, the uids that still have its name. On MySQL, names that differ only by case collide too, so a rename by
+ * case alone finds its own source in the way.
+ */
+function findNameHolders(entries: readonly PlannedEntry[], deletes: readonly PlannedDelete[]) {
+  const isMoving = ({ live, desired }: PlannedEntry) => live?.name !== desired.settings.name;
+  const leaving = [...entries.filter(isMoving), ...deletes].flatMap(({ live }) => live ?? []);
+  const byName = groupBy(leaving, ({ name }) => name.toLowerCase());
+  return (entry: PlannedEntry): string[] =>
+    isMoving(entry) ? (byName.get(entry.desired.settings.name.toLowerCase()) ?? []).map(({ uid }) => uid) : [];
 }

@@ -51,6 +51,8 @@ export interface PlannedDelete {
   live: DataSource;
   change: Change;
   allowInUse: boolean;
+  /** From the guards: the uids of the changes without which this delete would break more than its verdict says. */
+  reliesOn?: string[];
 }
 
 export interface Plan {

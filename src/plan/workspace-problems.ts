@@ -4,10 +4,13 @@ import { describeOwner, ownershipOf } from '../model/marker.js';
 import { canonicalType } from '../model/plugin-types.js';
 import { attachmentLinks, sideOf } from './attachments/table.js';
 import { aboutEntry } from './findings.js';
+import { inOrderOfWriting } from './order.js';
 import { AMG_MAX_DATA_SOURCES } from './server-rules.js';
 import { declaredDefault } from './target.js';
 import type { LiveState, Plan, PlanRules } from './types.js';
 import { findLinks } from './usage/links.js';
+import { named } from './usage/reference.js';
+import { Transition } from './usage/transition.js';
 
 const MAX_RENAME_CANDIDATES = 3;
 
@@ -16,6 +19,7 @@ export function workspaceProblems(plan: Plan, state: LiveState, rules: PlanRules
   return [
     ...takenIdentities(plan, state),
     ...takenDefault(plan, state, rules),
+    ...firstDefault(plan, state),
     ...danglingLinks(plan, state),
     ...likelyRenames(plan),
     ...sizeWarnings(plan, state),
@@ -75,15 +79,31 @@ function takenDefault({ entries }: Plan, { sources, mayBeCut }: LiveState, rules
   ];
 }
 
-function danglingLinks({ entries, deletes }: Plan, { sources, mayBeCut }: LiveState): Diagnostic[] {
+function firstDefault({ entries }: Plan, { sources }: LiveState): Diagnostic[] {
+  const [declining] = entries;
+  if (sources.length > 0 || !declining || declaredDefault(declining) !== false) return [];
+  const [first] = inOrderOfWriting(entries);
+  if (!first || declaredDefault(first) !== undefined) return [];
+  const message = `becomes the default in place of "${declining.desired.settings.name}", because Grafana 10.4 and later make an empty workspace's first source the default. To choose, give an entry "isDefault: true".`;
+  return [aboutEntry(first, 'notice', 'repointed', message)];
+}
+
+function danglingLinks(plan: Plan, state: LiveState): Diagnostic[] {
+  const [{ entries, deletes }, { sources, mayBeCut }] = [plan, state];
   if (mayBeCut) return [];
+  let transition: Transition | undefined;
+  // A link that this very plan breaks is for the guards to report.
+  const leadsNowhere = (target: string) => {
+    const { before, after } = (transition ??= new Transition(plan, state));
+    return [after, before].every((workspace) => workspace.resolve(named(target)).length === 0);
+  };
   const existing = new Set([...sources, ...entries].map(({ uid }) => uid));
   const deleted = new Set(deletes.map(({ live }) => live.uid));
 
   return entries.flatMap((entry) => {
     const { settings, sensitive, attachments } = entry.desired;
     const links = findLinks(settings.jsonData)
-      .filter(({ by, target, path }) => by === 'uid' && !existing.has(target) && !sensitive.includes(toPointer(path)))
+      .filter(({ isUidKey, target, path }) => isUidKey && !sensitive.includes(toPointer(path)) && leadsNowhere(target))
       .map(({ target, path }) =>
         aboutEntry(
           entry,

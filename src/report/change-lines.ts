@@ -1,7 +1,7 @@
 import { KEY_ORDER } from '../model/declared.js';
 import { count } from '../model/diagnostic.js';
 import { describePath, fromPointer, isJsonObject, type Json, type Path, valueAt } from '../model/json.js';
-import type { Action, Change, Reason, SecretReason, Usage } from '../model/report.js';
+import type { Action, Change, Reason, SecretReason, Usage, Use } from '../model/report.js';
 import { MASK } from '../model/secret.js';
 
 /** `#` is a remark. */
@@ -66,9 +66,7 @@ export function changeLines(change: Change): ChangeLine[] {
     ...secrets,
     ...protectLines(change),
     ...(unchanged > 0 ? [remark(count(unchanged, 'unchanged field'))] : []),
-    ...(change.usage && (change.action === 'delete' || change.usage.status !== 'unused')
-      ? usageLines(change.usage).map(remark)
-      : []),
+    ...(change.usage ? usageLines(change.usage, change.action !== 'update').map(remark) : []),
   ];
 }
 
@@ -77,17 +75,27 @@ function protectLines({ action, reasons, protect = false }: Change): ChangeLine[
   return action === 'create' && protect ? [{ sign: '+', text: 'protect: true' }] : [];
 }
 
-export function usageLines({ status, usedBy }: Usage): string[] {
-  if (status === 'unknown') return ['usage unknown: the scan could not be completed'];
-  if (status === 'unused') return ['unused: no dashboard, alert rule or data source points at it'];
-  const ways = {
-    uid: '',
-    name: ', by name',
-    id: ', by id',
-    default: ', as the default',
-    type: ', as the last of its type',
-  };
-  return usedBy.map(({ kind, title, by }) => `used by ${kind.replace('-', ' ')} "${title}"${ways[by]}`);
+const WAYS: Record<Use['by'], string> = {
+  uid: '',
+  name: ', by name',
+  id: ', by id',
+  default: ', as the default',
+  type: ', as the last of its type',
+};
+
+/** Unless `isWhole`, the usage is only what an update disturbs, and the source may have other uses. */
+export function usageLines({ status, usedBy, repointed = [] }: Usage, isWhole = true): string[] {
+  const who = ({ kind, title }: Use) => `${kind.replace('-', ' ')} "${title}"`;
+  const lines = [
+    ...usedBy.map((use) => {
+      if (use.uncertain) return `may be used by ${who(use)}, through a variable that cannot be worked out`;
+      if (status === 'selectable') return `${isWhole ? 'selectable' : 'no longer selectable'} in ${who(use)}`;
+      return `used by ${who(use)}${WAYS[use.by]}`;
+    }),
+    ...repointed.map((use) => `${who(use)} will use uid ${use.to} instead${WAYS[use.by]}`),
+  ];
+  if (status === 'unknown' && usedBy.length === 0) return ['usage unknown: the scan could not be completed', ...lines];
+  return lines.length === 0 && isWhole ? ['unused: no dashboard, alert rule or data source points at it'] : lines;
 }
 
 function fieldLines({ action, patch, before }: Change): ChangeLine[] {

@@ -22,12 +22,18 @@ export function renderUsage(sources: readonly SourceUsage[]): string {
   const group = (heading: string, members: SourceUsage[]) =>
     members.length > 0 ? [[heading, ...members.map(title)]] : [];
   const blocks = [
-    ...withStatus('used').map((source) => [title(source), ...usageLines(source).map(safeLine)]),
+    ...['used', 'unknown', 'selectable']
+      .flatMap(withStatus)
+      .filter(({ usedBy }) => usedBy.length > 0)
+      .map((source) => [title(source), ...usageLines(source).map(safeLine)]),
     ...group('Unused:', withStatus('unused')),
-    ...group('Usage unknown:', withStatus('unknown')),
+    ...group(
+      'Usage unknown:',
+      withStatus('unknown').filter(({ usedBy }) => usedBy.length === 0),
+    ),
     [
       `${count(sources.length, 'data source')}: ${
-        ['used', 'unused', 'unknown']
+        ['used', 'selectable', 'unused', 'unknown']
           .filter((status) => withStatus(status).length > 0)
           .map((status) => `${withStatus(status).length} ${status}`)
           .join(', ') || 'none'

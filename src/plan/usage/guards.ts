@@ -1,63 +1,87 @@
 import { count, type Diagnostic, error } from '../../model/diagnostic.js';
-import type { Usage, Use } from '../../model/report.js';
-import { aboutEntry, aboutSource } from '../findings.js';
-import { targetSettings } from '../target.js';
-import type { LiveState, Plan, PlannedDelete, PlannedEntry, PlanRules } from '../types.js';
-import { type Linker, UsageIndex, type UsageScan } from './usage-index.js';
+import { groupBy } from '../../model/memo.js';
+import type { Usage } from '../../model/report.js';
+import { declaredDefault } from '../target.js';
+import type { LiveState, Plan, PlannedEntry, PlanRules } from '../types.js';
+import { type Effect, findEffects } from './effects.js';
+import { type Cause, deleteFindings, updateFindings } from './messages.js';
+import type { UsageScan } from './reference.js';
+import { Transition } from './transition.js';
+import { type Finding, usesOf, verdict } from './verdict.js';
 
-const TITLES_SHOWN = 3;
-
-const isRenamed = ({ live, desired }: PlannedEntry) => live !== undefined && live.name !== desired.settings.name;
-
-export function needsUsage({ entries, deletes }: Plan): boolean {
-  return deletes.length > 0 || entries.some(isRenamed);
+/** False for a plan that can break or repoint nothing, which then needs no scan. */
+export function needsUsage(plan: Plan, state: LiveState): boolean {
+  if (plan.deletes.length > 0) return true;
+  return plan.entries.some(({ writesSource }) => writesSource) && new Transition(plan, state).canDisturb();
 }
 
-/** Judges the finished plan's deletes and renames, and adds to each what it would break. */
+/** Judges the finished plan, and adds to each change what it would break or repoint. */
 export function guardPlan(plan: Plan, state: LiveState, scan: UsageScan, rules: PlanRules): Plan {
-  const index = new UsageIndex(state.sources, sourcesAfter(plan, state), scan);
+  const transition = new Transition(plan, state);
+  const { effects, reliances } = findEffects(plan, transition, scan);
   const diagnostics = [...plan.diagnostics, ...countGuards(plan, rules)];
-  const why = scan.gaps[0] ?? '';
+  const taker = plan.entries.find((entry) => entry.writesSource && declaredDefault(entry) === true)?.uid;
+  const blamed = groupBy(
+    effects.map((effect) => ({ ...effect, ...blame(effect, transition, taker) })),
+    ({ culprit }) => culprit,
+  );
 
   const deletes = plan.deletes.map((deletion) => {
-    const usage = index.of(deletion.live.uid);
-    if (usage.status !== 'unused') diagnostics.push(inUse(deletion, usage, why, rules));
-    return { ...deletion, change: { ...deletion.change, usage } };
+    const { uid } = deletion.live;
+    const usage = usageOf(blamed.get(uid) ?? [], scan);
+    diagnostics.push(...deleteFindings(deletion, usage, scan, rules));
+    return { ...deletion, change: { ...deletion.change, usage }, reliesOn: [...(reliances.get(uid) ?? [])] };
   });
   const entries = plan.entries.map((entry) => {
-    if (!entry.change || !isRenamed(entry)) return entry;
-    const usage = index.of(entry.uid, 'name');
-    const renamed = `is renamed from "${entry.live?.name}"`;
-    if (usage.status === 'used') {
-      const message = `${renamed}, a name by which it is used in ${describeUses(usage.usedBy)}. Point them at its uid first.`;
-      diagnostics.push(aboutEntry(entry, 'warning', 'renamed-in-use', message, 'name'));
-    } else if (usage.status === 'unknown') {
-      diagnostics.push(
-        aboutEntry(
-          entry,
-          'warning',
-          'usage-unknown',
-          `${renamed}, and it is unknown what uses that name. ${why}`,
-          'name',
-        ),
-      );
+    const own = blamed.get(entry.uid) ?? [];
+    const causes = new Set([...causesOf(entry, transition, taker), ...own.map(({ cause }) => cause)]);
+    if (!entry.change || causes.size === 0) return entry;
+    for (const cause of causes) {
+      const caused = own.filter((effect) => effect.cause === cause);
+      diagnostics.push(...updateFindings(entry, cause, usageOf(caused, scan), scan));
     }
-    return { ...entry, change: { ...entry.change, usage } };
+    return { ...entry, change: { ...entry.change, usage: usageOf(own, scan) } };
   });
   return { ...plan, entries, deletes, diagnostics };
 }
 
-/** The links between data sources as they will be after the apply: one that this plan removes breaks nothing. */
-function sourcesAfter({ entries, deletes }: Plan, { sources }: LiveState): Linker[] {
-  const planned = new Set([...entries, ...deletes].map(({ live }) => live?.uid));
-  return [
-    ...entries.map(({ uid, desired, live }) => ({
-      uid,
-      attachments: desired.attachments,
-      ...targetSettings(desired, live),
-    })),
-    ...sources.filter(({ uid }) => !planned.has(uid)),
-  ];
+/** The ways in which an entry could disturb a reference, whether or not one was found. */
+function causesOf({ uid }: PlannedEntry, transition: Transition, taker: string | undefined): Cause[] {
+  const { isRenamed, isRetyped, losesDefault } = transition.changesOf(uid);
+  const movesDefault =
+    uid === taker
+      ? transition.before.sources.some((source) => transition.changesOf(source.uid).losesDefault)
+      : losesDefault && taker === undefined;
+  const causes = [isRenamed && 'name', isRetyped && 'type', movesDefault && 'isDefault'] as const;
+  return causes.filter((cause) => cause !== false);
+}
+
+/** The change that an effect is reported on, and the key of it that has the effect. */
+function blame({ lead }: Effect, transition: Transition, taker: string | undefined): { culprit: string; cause: Cause } {
+  const { uid, name, id } = lead.source;
+  const { isRenamed, isRetyped, losesDefault } = transition.changesOf(uid);
+  if (!transition.after.byUid(uid)) return { culprit: uid, cause: 'uid' };
+  if (lead.by === 'default' && losesDefault) return { culprit: taker ?? uid, cause: 'isDefault' };
+  if (isRenamed && (lead.by === 'name' || !isRetyped) && lead.by !== 'id') return { culprit: uid, cause: 'name' };
+  if (isRetyped) return { culprit: uid, cause: 'type' };
+  // The source is as it was, so another has come before it: as the default of its type, or by a uid or name.
+  if (lead.by === 'type') return { culprit: taker ?? uid, cause: 'isDefault' };
+  const [usurper] = transition.after.resolve({ kind: 'named', text: lead.by === 'id' ? String(id) : name });
+  return { culprit: usurper?.source.uid ?? uid, cause: 'uid' };
+}
+
+function usageOf(effects: readonly Effect[], scan: UsageScan): Usage {
+  const findings = effects.flatMap(({ fate, lead: { hold, by }, referrers }): Finding[] => {
+    if (fate === 'repointed') return [];
+    return [{ status: fate === 'narrowed' ? 'selectable' : hold === 'maybe' ? 'unknown' : 'used', by, referrers }];
+  });
+  const byHeir = groupBy(effects, ({ fate, heir }) => (fate === 'repointed' ? heir.uid : undefined));
+  const repointed = [...byHeir].flatMap(([to, group]) =>
+    to === undefined
+      ? []
+      : usesOf(group.map(({ lead, referrers }) => ({ by: lead.by, referrers }))).map((use) => ({ ...use, to })),
+  );
+  return { ...verdict(findings, scan), ...(repointed.length > 0 && { repointed }) };
 }
 
 function countGuards({ entries, deletes }: Plan, { maxDeletes, allowEmpty }: PlanRules): Diagnostic[] {
@@ -80,27 +104,4 @@ function countGuards({ entries, deletes }: Plan, { maxDeletes, allowEmpty }: Pla
     );
   }
   return found;
-}
-
-function inUse({ live, change, allowInUse }: PlannedDelete, usage: Usage, why: string, rules: PlanRules): Diagnostic {
-  const code = usage.status === 'used' ? 'in-use' : 'usage-unknown';
-  const problem =
-    usage.status === 'used'
-      ? `is used by ${describeUses(usage.usedBy)}.`
-      : `may be in use: its usage is unknown. ${why}`;
-  const wayOut =
-    'To delete it all the same, pass --allow-in-use, or list it under deleteDatasources with "allowInUse: true".';
-  const finding =
-    allowInUse || rules.allowInUse
-      ? aboutSource(live, 'notice', code, `${problem} Deleting it is allowed.`)
-      : aboutSource(live, 'error', code, `${problem} ${wayOut}`);
-  return { ...finding, file: change.file, line: change.line, column: change.column };
-}
-
-/** `2 dashboards and 1 alert rule ("Checkout", "Latency", …)`. */
-function describeUses(uses: readonly Use[]): string {
-  const kinds = [...new Set(uses.map(({ kind }) => kind))];
-  const counts = kinds.map((kind) => count(uses.filter((use) => use.kind === kind).length, kind.replace('-', ' ')));
-  const titles = uses.slice(0, TITLES_SHOWN).map(({ title }) => `"${title}"`);
-  return `${counts.join(' and ')} (${titles.join(', ')}${uses.length > TITLES_SHOWN ? ', …' : ''})`;
 }

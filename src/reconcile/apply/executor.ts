@@ -92,7 +92,7 @@ export class Executor {
     }
   }
 
-  async #write(entry: PlannedEntry, name = entry.desired.settings.name): Promise<void> {
+  async #write(entry: PlannedEntry, parkedAs?: string): Promise<void> {
     const { owner } = this.#planned.rules;
     let live = this.#written.get(entry.uid) ?? entry.live;
     if (!live) {
@@ -101,8 +101,9 @@ export class Executor {
       if (!live.isDefault || entry.desired.isDefault !== false) return;
       this.#ledger.notePartly(entry.uid, 'It was created, and Grafana made it the default.');
     }
-    const write = { ...buildWrite(entry, live, owner, newWriteId()), name };
-    const flag = declaredDefault(entry);
+    const write = { ...buildWrite(entry, live, owner, newWriteId()), name: parkedAs ?? entry.desired.settings.name };
+    // The default moves only with the final write, which waits for its successor.
+    const flag = parkedAs === undefined ? declaredDefault(entry) : undefined;
     this.#written.set(
       entry.uid,
       await this.#writer.update(live, { ...write, isDefault: flag ?? live.isDefault }, flag === undefined),

@@ -96,7 +96,7 @@ async function planLive(
   const state = await observer.observe(desired);
   const readAt = Date.now();
   let plan = planWorkspace(desired, state, rules);
-  if (!unguarded && needsUsage(plan)) {
+  if (!unguarded && needsUsage(plan, state)) {
     workspace.emit({ type: 'phase', phase: 'usage' });
     const scan = await scanUsage(session, state);
     plan = guardPlan(plan, state, scan, rules);

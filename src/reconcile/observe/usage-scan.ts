@@ -1,82 +1,130 @@
 import pLimit from 'p-limit';
-import { hasCode } from '../../grafana/failures.js';
+import { DashboardReader } from '../../grafana/dashboard-reader.js';
+import { GrafanaError, hasCode } from '../../grafana/failures.js';
+import { listAlertRules, listDashboards, listLibraryPanels, type Titled } from '../../grafana/listings.js';
+import { Transport } from '../../grafana/transport.js';
 import { GrafsyncError } from '../../model/errors.js';
+import { isJsonObject, type JsonObject, textAt } from '../../model/json.js';
 import { ATTACHMENTS } from '../../plan/attachments/table.js';
 import type { LiveState } from '../../plan/types.js';
-import { readAlertRule, readModel, withVariables } from '../../plan/usage/dashboard-references.js';
-import { readVariables } from '../../plan/usage/dashboard-variables.js';
-import type { Referrer, UsageScan } from '../../plan/usage/usage-index.js';
+import type { UsageScan } from '../../plan/usage/reference.js';
+import { Referrers } from '../../plan/usage/referrers.js';
 import type { Session } from '../fleet/session.js';
 import { readAttachments } from './attachments.js';
 
+type Scanned = Pick<LiveState, 'sources' | 'mayBeCut'>;
+
+/** From this version on, a variable for `prometheus` offers the Amazon and Azure plugins too. No route tells. */
+const FLAVOURS_SINCE = 12;
+
 /** Reads all that can point at a data source. What cannot be read is a gap, never a sign that nothing does. */
-export async function scanUsage(
-  session: Session,
-  { sources, mayBeCut }: Pick<LiveState, 'sources' | 'mayBeCut'>,
-): Promise<UsageScan> {
-  const { catalog } = session.client;
-  const gaps = mayBeCut ? ['The list of data sources may be cut, so links from the rest cannot be seen.'] : [];
-  const orGap = async <Item>(what: string, reading: Promise<Item[]>): Promise<Item[]> => {
+export function scanUsage(session: Session, state: Scanned): Promise<UsageScan> {
+  return new Scanner(session).scan(state);
+}
+
+class Scanner {
+  readonly #session: Session;
+  readonly #transport: Transport;
+  readonly #referrers = new Referrers();
+  readonly #gaps: string[] = [];
+
+  constructor(session: Session) {
+    this.#session = session;
+    this.#transport = new Transport(session.channel, session.signal);
+  }
+
+  async scan({ sources, mayBeCut }: Scanned): Promise<UsageScan> {
+    if (mayBeCut) this.#gaps.push('The list of data sources may be cut, so links from the rest cannot be seen.');
+    const settings = await this.#readSettings();
+    const reader = new DashboardReader(this.#transport, textAt(settings, 'namespace'), sources[0]?.orgId ?? 1);
+    const uids = sources.map(({ uid }) => uid);
+    const links = readAttachments(this.#session.client, (key) => ('links' in ATTACHMENTS[key] ? uids : undefined));
+    const [attachments] = await Promise.all([
+      this.#orGap('The attachments of data sources', links),
+      // With alerting off there are no rules, and no routes for them.
+      settings.unifiedAlertingEnabled !== false && this.#orGap('The alert rules', this.#scanAlerting()),
+      this.#orGap('The list of dashboards', this.#scanDashboards(reader)),
+    ]);
+    return {
+      referrers: this.#referrers.all(),
+      attachments: attachments ?? new Map(),
+      offersFlavours: Number(/\d+/.exec(textAt(settings, 'buildInfo', 'version'))?.[0]) >= FLAVOURS_SINCE,
+      gaps: this.#gaps.sort(),
+    };
+  }
+
+  async #scanAlerting(): Promise<void> {
+    this.#referrers.addAlerting();
+    const { rules, refusal } = await listAlertRules(this.#transport);
+    for (const { uid, title, model } of rules) this.#referrers.addAlertRule(uid, title, model);
+    if (refusal) this.#gap('Some alert rules', refusal);
+  }
+
+  async #scanDashboards(reader: DashboardReader): Promise<void> {
+    const [listed, whyUnlisted] = await Promise.all([listDashboards(this.#transport), this.#scanLibraryPanels()]);
+    const failures = new Map<Titled, GrafsyncError>();
+
+    // One at a time per slot, so that only the references of thousands of dashboards stay in memory.
+    await pLimit(this.#session.channel.options.concurrency).map(listed, async (dashboard) => {
+      const { uid, title } = dashboard;
+      try {
+        const { model, isWhole, failure } = await reader.read(uid);
+        const hasItsPanels = this.#referrers.addDashboard(uid, title, model, isWhole);
+        if (failure) failures.set(dashboard, failure);
+        if (!hasItsPanels && whyUnlisted)
+          this.#gaps.push(`A library panel of the dashboard "${title}" could not be read: ${whyUnlisted}`);
+      } catch (cause) {
+        failures.set(dashboard, asFailure(cause));
+      }
+    });
+
+    // Only a new list proves that a dashboard was deleted meanwhile.
+    const isMissing = (failure: GrafsyncError) => failure instanceof GrafanaError && failure.status === 404;
+    const current = [...failures.values()].some(isMissing) ? await listDashboards(this.#transport) : listed;
+    const existing = new Set(current.map(({ uid }) => uid));
+    for (const [{ uid, title }, failure] of failures)
+      if (existing.has(uid) || !isMissing(failure)) this.#gap(`The dashboard "${title}"`, failure);
+  }
+
+  /** If a panel that is not listed may still exist, it tells why. That matters only when a dashboard shows one. */
+  async #scanLibraryPanels(): Promise<string | undefined> {
+    try {
+      const { panels, withheld } = await listLibraryPanels(this.#transport);
+      for (const { uid, title, model } of panels) this.#referrers.addLibraryPanel(uid, title, model);
+      return withheld > 0 ? 'Grafana withholds it. Give the token the Admin role.' : undefined;
+    } catch (cause) {
+      if (hasCode(cause, 'route-missing')) return asFailure(cause).message;
+      this.#gap('The library panels', asFailure(cause));
+      return undefined;
+    }
+  }
+
+  /** Without them, each question that they answer is taken in the careful way. */
+  async #readSettings(): Promise<JsonObject> {
+    try {
+      return await this.#transport.read('/api/frontend/settings', (json) => (isJsonObject(json) ? json : undefined));
+    } catch (cause) {
+      asFailure(cause);
+      return {};
+    }
+  }
+
+  async #orGap<Result>(what: string, reading: Promise<Result>): Promise<Result | undefined> {
     try {
       return await reading;
     } catch (cause) {
-      if (!(cause instanceof GrafsyncError) || hasCode(cause, 'interrupted')) throw cause;
-      gaps.push(`${what} could not be read: ${cause.message}`);
-      return [];
+      this.#gap(what, asFailure(cause));
+      return undefined;
     }
-  };
+  }
 
-  const [dashboards, rules, links] = await Promise.all([
-    orGap('The list of dashboards', catalog.dashboards())
-      .then((titles) =>
-        // One at a time per slot, so that only the references of thousands of dashboards stay in memory.
-        pLimit(session.channel.options.concurrency).map(titles, ({ uid, title }) =>
-          orGap(
-            `The dashboard "${title}"`,
-            catalog
-              .dashboard(uid)
-              .then((model) => (model ? [{ uid, title, variables: readVariables(model), ...readModel(model) }] : [])),
-          ),
-        ),
-      )
-      .then((read) => read.flat()),
-    orGap('The alert rules', catalog.alertRules()),
-    orGap(
-      'The attachments of data sources',
-      readAttachments(session.client, (key) =>
-        'links' in ATTACHMENTS[key] ? sources.map(({ uid }) => uid) : undefined,
-      ).then((live) => [...live]),
-    ),
-  ]);
+  #gap(what: string, { message }: GrafsyncError): void {
+    this.#gaps.push(`${what} could not be read: ${message}`);
+  }
+}
 
-  // Some workspaces do not offer this route, which matters only if a dashboard shows a library panel.
-  const isNeeded = dashboards.some(({ libraryPanelUids }) => libraryPanelUids.length > 0);
-  const panels = await orGap(
-    'The library panels',
-    catalog.libraryPanels().catch((cause: unknown) => {
-      if (isNeeded || !hasCode(cause, 'route-missing')) throw cause;
-      return [];
-    }),
-  );
-  const panelReferences = new Map(panels.map(({ uid, model }) => [uid, readModel(model).references]));
-
-  const referrers: Referrer[] = [
-    ...dashboards.map(({ uid, title, variables, references, libraryPanelUids }): Referrer => {
-      const inherited = libraryPanelUids.flatMap((panel) => panelReferences.get(panel) ?? []);
-      return { kind: 'dashboard', uid, title, references: withVariables([...references, ...inherited], variables) };
-    }),
-    ...panels.map(({ uid, title }): Referrer => ({
-      kind: 'library-panel',
-      uid,
-      title,
-      references: panelReferences.get(uid) ?? [],
-    })),
-    ...rules.map(({ uid, title, model }): Referrer => ({
-      kind: 'alert-rule',
-      uid,
-      title,
-      references: readAlertRule(model),
-    })),
-  ];
-  return { referrers, gaps: gaps.sort(), attachments: new Map(links) };
+/** An interruption or a bug ends the scan. */
+function asFailure(cause: unknown): GrafsyncError {
+  if (!(cause instanceof GrafsyncError) || hasCode(cause, 'interrupted')) throw cause;
+  return cause;
 }

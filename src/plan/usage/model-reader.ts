@@ -1,0 +1,132 @@
+import { isJsonObject, type Json, type JsonObject, listAt, objectAt, textAt, valueAt } from '../../model/json.js';
+import { type Mention, mentionsInUrls } from './url-mentions.js';
+import { readVariable, type Variable } from './variables.js';
+
+/** All that a dashboard or a library panel says of data sources. */
+export interface ModelContents {
+  mentions: Mention[];
+  /** The types of the queries that name no source. An empty one stands for the default. */
+  unnamed: Set<string>;
+  variables: Variable[];
+  libraryPanelUids: Set<string>;
+}
+
+/** Panels that run no query, although they are often saved with one. */
+const PANELS_WITHOUT_DATA = ['row', 'text', 'dashlist', 'news', 'alertlist', 'annolist', 'pluginlist', 'welcome'];
+/** What an export leaves behind, and the maps whose keys are the names of columns. */
+const INERT_KEYS = new Set(['__inputs', '__requires', '__elements', 'renameByName', 'indexByName', 'excludeByName']);
+const QUERY_HOLDERS = new Set<unknown>(['PanelQuery', 'QueryVariable', 'AnnotationQuery']);
+const FILTER_VARIABLES = new Set<unknown>(['AdhocVariable', 'GroupByVariable']);
+
+/** Walks all of a model in either schema, so that no nesting of tabs, rows, panels or queries is missed. */
+export function readModel(model: JsonObject): ModelContents {
+  return new ModelReader().read(model);
+}
+
+class ModelReader {
+  readonly #contents: ModelContents = { mentions: [], unnamed: new Set(), variables: [], libraryPanelUids: new Set() };
+  /** The queries that do not pick a source when they name none: they have their panel's, or never run. */
+  readonly #passive = new Set<Json | undefined>();
+
+  read(model: JsonObject): ModelContents {
+    this.#readClassicLists(model);
+    const pending: (JsonObject | Json[])[] = [model];
+    const visit = (child: Json | undefined) => {
+      if (typeof child === 'string') for (const mention of mentionsInUrls(child)) this.#contents.mentions.push(mention);
+      else if (typeof child === 'object' && child !== null) pending.push(child);
+    };
+    for (let node = pending.pop(); node; node = pending.pop()) {
+      if (Array.isArray(node)) {
+        for (const child of node) visit(child);
+        continue;
+      }
+      if (node.kind !== undefined) this.#readSchema2(node);
+      if (node.targets !== undefined || node.gridPos !== undefined) this.#readPanel(node);
+      for (const key in node) {
+        if (key.length < 8 || this.#readKey(node, key)) visit(node[key]);
+      }
+    }
+    return this.#contents;
+  }
+
+  /** False when there is nothing more to find below the key. */
+  #readKey(node: JsonObject, key: string): boolean {
+    const value = node[key];
+    if (key === 'datasource') {
+      const [text, type] = [targetOf(value), textAt(value, 'type')];
+      if (text !== '') this.#contents.mentions.push({ text, type: pluginId(type || textAt(node, 'group')) });
+      else if (type !== '') this.#picks(node, type);
+    } else if (typeof value === 'string') {
+      if (value !== '' && /datasource(uid)?$/i.test(key))
+        this.#contents.mentions.push({ text: value, isHint: key !== 'datasourceUid' });
+    } else if (key === 'libraryPanel') {
+      if (textAt(value, 'uid') !== '') this.#contents.libraryPanelUids.add(textAt(value, 'uid'));
+    } else {
+      return !INERT_KEYS.has(key);
+    }
+    return true;
+  }
+
+  #picks(query: Json | undefined, type: string): void {
+    if (!this.#passive.has(query)) this.#contents.unnamed.add(type);
+  }
+
+  #readClassicLists(model: JsonObject): void {
+    for (const variable of listAt(model, 'templating', 'list')) {
+      const type = textAt(variable, 'type');
+      this.#contents.variables.push(readVariable(type, objectAt(variable)));
+      if (!['query', 'adhoc', 'groupby'].includes(type)) this.#passive.add(variable);
+      if (isUnset(variable)) this.#picks(variable, '');
+    }
+    for (const annotation of listAt(model, 'annotations', 'list'))
+      if (isUnset(annotation) && !valueAt(annotation, 'builtIn')) this.#picks(annotation, '');
+  }
+
+  #readPanel(panel: JsonObject): void {
+    const [type, targets] = [textAt(panel, 'type'), listAt(panel, 'targets')];
+    const own = targetOf(panel.datasource);
+    const isIdle = PANELS_WITHOUT_DATA.includes(type) || isJsonObject(panel.libraryPanel);
+    if (isIdle || (own !== '' && own !== '-- Mixed --')) {
+      for (const query of [panel, ...targets]) this.#passive.add(query);
+    } else if (own !== '' || isUnset(panel)) {
+      if (targets.length === 0 ? panel.datasource === null && type !== '' : targets.some(isUnset))
+        this.#picks(panel, '');
+    }
+  }
+
+  #readSchema2(node: JsonObject): void {
+    const kind = textAt(node, 'kind');
+    const spec = objectAt(node, 'spec');
+    if (kind.endsWith('Variable'))
+      this.#contents.variables.push(readVariable(kind.slice(0, -'Variable'.length).toLowerCase(), spec));
+
+    if (kind === 'Panel') {
+      const type = textAt(spec, 'vizConfig', 'group') || textAt(spec, 'vizConfig', 'kind');
+      if (PANELS_WITHOUT_DATA.includes(type))
+        for (const query of listAt(spec, 'data', 'spec', 'queries')) this.#passive.add(valueAt(query, 'spec'));
+    } else if (FILTER_VARIABLES.has(kind)) {
+      if (isUnset(node) && isUnset(spec)) this.#picks(spec, textAt(node, 'group'));
+    } else if (QUERY_HOLDERS.has(kind) && !spec.builtIn) {
+      // v2alpha1 has the source beside the query, and the type as the query's kind.
+      const query = objectAt(spec, 'query');
+      if (isUnset(spec) && isUnset(query))
+        this.#picks(spec, textAt(query, query.kind === 'DataQuery' ? 'group' : 'kind'));
+    }
+  }
+}
+
+/** Schema 2 keeps the uid under `name`. */
+function targetOf(reference: Json | undefined): string {
+  if (typeof reference === 'number') return String(reference);
+  return typeof reference === 'string' ? reference : textAt(reference, 'uid') || textAt(reference, 'name');
+}
+
+function isUnset(holder: Json): boolean {
+  const reference = valueAt(holder, 'datasource');
+  return targetOf(reference) === '' && textAt(reference, 'type') === '';
+}
+
+/** `datasource` and variables stand where a type should in many dashboards, and say nothing of it. */
+function pluginId(type: string): string | undefined {
+  return /^[\w-]+$/.test(type) && type !== 'datasource' ? type : undefined;
+}
