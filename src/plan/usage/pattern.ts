@@ -4,7 +4,7 @@ export const ANYTHING = '\u0000';
 /** Text as a row of slots, each with the values that it can take. The combinations may be too many to list. */
 export type Pattern = readonly (readonly string[])[];
 
-const MAX_COMBINATIONS = 200;
+const MAX_COMBINATIONS = 1000;
 const MAX_TEXT_LENGTH = 2000;
 
 export function isCertain(text: string): boolean {
@@ -19,7 +19,7 @@ export function certainPart(pattern: Pattern): Pattern {
 export function combinations(pattern: Pattern): string[] {
   let texts = [''];
   for (const slot of pattern) {
-    const isTooMany = texts.length > 1 && slot.length > 1 && texts.length * slot.length > MAX_COMBINATIONS;
+    const isTooMany = texts.length * slot.length > MAX_COMBINATIONS;
     texts = texts.flatMap((head) => (isTooMany ? [ANYTHING] : slot).map((value) => head + value));
     if (texts.some(({ length }) => length > MAX_TEXT_LENGTH)) return [ANYTHING];
   }
