@@ -3,7 +3,7 @@ import { attachmentLinks, type AttachmentValues } from '../attachments/table.js'
 import { named, type Reference, type Referrer } from './reference.js';
 import { referencesInLink } from './referrers.js';
 import type { Source } from './resolver.js';
-import { mentionsInUrls } from './url-mentions.js';
+import { mayHoldLink, mentionsInUrls } from './url-mentions.js';
 
 interface Link {
   /** Below the entry. */
@@ -34,7 +34,8 @@ export function asReferrer({ uid, name, jsonData }: Source, attachments: Attachm
     ...attachmentLinks(attachments).map((link): Reference => ({ kind: 'named', text: link.uid, only: 'uid' })),
   ];
   forEachLeaf([jsonData, ...Object.values(attachments)], (leaf) => {
-    if (typeof leaf === 'string') references.push(...mentionsInUrls(leaf).flatMap(referencesInLink));
+    if (typeof leaf === 'string' && mayHoldLink(leaf))
+      references.push(...mentionsInUrls(leaf).flatMap(referencesInLink));
   });
   return { kind: 'data-source', uid, title: name, references };
 }

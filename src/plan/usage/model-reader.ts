@@ -1,5 +1,5 @@
 import { isJsonObject, type Json, type JsonObject, listAt, objectAt, textAt, valueAt } from '../../model/json.js';
-import { type Mention, mentionsInUrls } from './url-mentions.js';
+import { mayHoldLink, type Mention, mentionsInUrls } from './url-mentions.js';
 import { readVariable, type Variable } from './variables.js';
 
 /** All that a dashboard or a library panel says of data sources. */
@@ -15,6 +15,7 @@ export interface ModelContents {
 const PANELS_WITHOUT_DATA = ['row', 'text', 'dashlist', 'news', 'alertlist', 'annolist', 'pluginlist', 'welcome'];
 /** What an export leaves behind, and the maps whose keys are the names of columns. */
 const INERT_KEYS = new Set(['__inputs', '__requires', '__elements', 'renameByName', 'indexByName', 'excludeByName']);
+const SOURCE_KEY = /datasource(uid)?$/i;
 const QUERY_HOLDERS = new Set<unknown>(['PanelQuery', 'QueryVariable', 'AnnotationQuery']);
 const FILTER_VARIABLES = new Set<unknown>(['AdhocVariable', 'GroupByVariable']);
 
@@ -27,44 +28,44 @@ class ModelReader {
   readonly #contents: ModelContents = { mentions: [], unnamed: new Set(), variables: [], libraryPanelUids: new Set() };
   /** The queries that do not pick a source when they name none: they have their panel's, or never run. */
   readonly #passive = new Set<Json | undefined>();
+  readonly #pending: (JsonObject | Json[])[] = [];
 
   read(model: JsonObject): ModelContents {
     this.#readClassicLists(model);
-    const pending: (JsonObject | Json[])[] = [model];
-    const visit = (child: Json | undefined) => {
-      if (typeof child === 'string') for (const mention of mentionsInUrls(child)) this.#contents.mentions.push(mention);
-      else if (typeof child === 'object' && child !== null) pending.push(child);
-    };
-    for (let node = pending.pop(); node; node = pending.pop()) {
-      if (Array.isArray(node)) {
-        for (const child of node) visit(child);
-        continue;
-      }
-      if (node.kind !== undefined) this.#readSchema2(node);
-      if (node.targets !== undefined || node.gridPos !== undefined) this.#readPanel(node);
-      for (const key in node) {
-        if (key.length < 8 || this.#readKey(node, key)) visit(node[key]);
-      }
+    this.#pending.push(model);
+    for (let node = this.#pending.pop(); node; node = this.#pending.pop()) {
+      if (Array.isArray(node)) for (const child of node) this.#visit(child);
+      else this.#readObject(node);
     }
     return this.#contents;
   }
 
-  /** False when there is nothing more to find below the key. */
-  #readKey(node: JsonObject, key: string): boolean {
-    const value = node[key];
-    if (key === 'datasource') {
-      const [text, type] = [targetOf(value), textAt(value, 'type')];
-      if (text !== '') this.#contents.mentions.push({ text, type: pluginId(type || textAt(node, 'group')) });
-      else if (type !== '') this.#picks(node, type);
-    } else if (typeof value === 'string') {
-      if (value !== '' && /datasource(uid)?$/i.test(key))
+  #visit(value: Json | undefined): void {
+    if (typeof value === 'object' && value !== null) this.#pending.push(value);
+    else if (typeof value === 'string' && mayHoldLink(value))
+      for (const mention of mentionsInUrls(value)) this.#contents.mentions.push(mention);
+  }
+
+  /** One pass over the keys, since to look each up in objects of so many shapes costs more than parsing them. */
+  #readObject(node: JsonObject): void {
+    let [isPanel, hasSource] = [false, false];
+    for (const key in node) {
+      const value = node[key];
+      if (key === 'datasource') hasSource = true;
+      else if (key === 'targets' || key === 'gridPos') isPanel = true;
+      else if (key === 'kind') this.#readSchema2(node);
+      else if (key === 'libraryPanel' && textAt(value, 'uid'))
+        this.#contents.libraryPanelUids.add(textAt(value, 'uid'));
+      else if (typeof value === 'object' && key.length >= 8 && INERT_KEYS.has(key)) continue;
+      else if (typeof value === 'string' && key.length >= 10 && SOURCE_KEY.test(key))
         this.#contents.mentions.push({ text: value, isHint: key !== 'datasourceUid' });
-    } else if (key === 'libraryPanel') {
-      if (textAt(value, 'uid') !== '') this.#contents.libraryPanelUids.add(textAt(value, 'uid'));
-    } else {
-      return !INERT_KEYS.has(key);
+      this.#visit(value);
     }
-    return true;
+    if (isPanel) this.#readPanel(node);
+    if (!hasSource) return;
+    const [text, type] = [targetOf(node.datasource), textAt(node.datasource, 'type')];
+    if (text !== '') this.#contents.mentions.push({ text, type: pluginId(type || textAt(node, 'group')) });
+    else if (type !== '') this.#picks(node, type);
   }
 
   #picks(query: Json | undefined, type: string): void {

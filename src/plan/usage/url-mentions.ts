@@ -9,7 +9,6 @@ export interface Mention {
   variable?: string;
 }
 
-const LINK_SIGN = /explore\/?\?|[?&;]var-|datasources\//;
 const TEXT = String.raw`"((?:\$\{[^{}]{1,200}\}|\$(?!\{)|\\.|[^"\\$]){1,400})"`;
 const IN_PANE = new RegExp(String.raw`"datasource"\s*:\s*(?:${TEXT}|\{((?:\{[^{}]{1,200}\}|[^{}]){1,600})\})`, 'g');
 const IN_OLD_PANE = new RegExp(String.raw`(?:left|right)=\[\s*"[^"]{0,200}"\s*,\s*"[^"]{0,200}"\s*,\s*${TEXT}`, 'g');
@@ -18,12 +17,16 @@ const TYPE = /"type"\s*:\s*"([\w-]+)"/;
 const PRESET = /[?&;]var-([\w-]{1,100})=([^&#"'<>)\n]{1,400})/g;
 const ROUTE = /datasources\/(?:proxy\/uid|uid|edit|proxy)\/([\w${}-]{1,100})/g;
 
+/** A quick test, for the many texts that hold none. */
+export function mayHoldLink(text: string): boolean {
+  return text.length >= 10 && (text.includes('?') || text.includes('datasources/'));
+}
+
 /**
  * The sources that the links in a text name: in Explore's state, in a preset variable, or in a data source's own route.
  * Explore's state is searched, not parsed, because it is JSON only once its variables are filled in.
  */
 export function mentionsInUrls(text: string): Mention[] {
-  if (text.length < 10 || !LINK_SIGN.test(text)) return [];
   const mentions: Mention[] = [];
   const add = (found: string | undefined, rest: Omit<Mention, 'text'> = {}) => {
     // In a query string, a plus sign may be a space.
