@@ -185,7 +185,7 @@ it(
         if (status === 'blocked') {
           tally.blocked++;
           expect(org.all()).toEqual(before);
-          // Nor is a block needless: to force the delete does disturb a reference.
+          // Nor is a block needless: to force the delete does disturb a reference to it, or empties a choice.
           const refused = diagnostics.filter(({ code }) => code === 'in-use').map((found) => org.get(found.uid));
           if (refused.length === 0 || exitCodeOf(await apply({ ...options, allowInUse: true })) !== 0) return;
           const isCaution = (row) =>
@@ -194,12 +194,17 @@ it(
           const disturbed = outcomes().filter(({ was, is }) => !isIntact(was, is));
           for (const row of refused.filter((one) => !isCaution(one)))
             expect(
-              disturbed.filter(({ was }) => was.row.uid === row.uid || !was.isPinned),
+              disturbed.filter(
+                ({ drawn, was, is }) => was.row.uid === row.uid || (!is && speaks(drawn.type) === speaks(row.type)),
+              ),
               row.uid,
             ).not.toEqual([]);
           return;
         }
-        if (exitCodeOf(report) !== 0) return void tally.failed++;
+        if (exitCodeOf(report) !== 0) {
+          tally.failed++;
+          return;
+        }
 
         tally.applied++;
         if (changes.some(({ action }) => action === 'delete')) tally.deleting++;
