@@ -127,12 +127,12 @@ export class Resolver {
     }));
   }
 
-  /** A value that is not on offer gives way to one that is. `default` is on offer only if the default has the type. */
+  /** A value that is not on offer gives way to one that is. `default` is, if the default has the type and that word passes. */
   #saved(via: Of<'saved'>): Lead[] {
     const { text, type, regexes } = via;
     const choices = regexes.flatMap((regex) => this.resolve({ kind: 'choice', type, regex }));
-    const offersDefault = text === 'default' && regexes.some((regex) => this.#filter.apply(regex, [text]).passing.size);
-    const offers = offersDefault ? this.#offers(type, via) : choices;
+    const passes = () => regexes.some((regex) => this.#filter.apply(regex, [text]).passing.size > 0);
+    const offers = text !== 'default' ? choices : passes() ? this.#offers(type, via) : [];
     const leads = this.resolve(named(text)).flatMap((lead) => {
       const offer = offers.find(({ source }) => source === lead.source);
       return offer ? [{ ...lead, via, isFlavour: offer.isFlavour }] : [];

@@ -158,6 +158,17 @@ it("lets a MySQL default go although a Prometheus variable is saved on 'default'
   expect(statuses((await repo.expectConverges('--strict')).changes)).toEqual({ sql: 'unused' });
 });
 
+it("takes a variable saved on 'default' for a mere offer when its regex hides that option", async () => {
+  const { repo, org } = await owning([source('prod', { isDefault: true }), source('dev')]);
+  org.addDashboard({
+    uid: 'd',
+    title: 'D',
+    ...picker('prometheus', { regex: 'PROD|DEV', current: { value: 'default' } }),
+  });
+  repo.declare([source('dev')]);
+  expect(statuses((await repo.expectConverges()).changes)).toEqual({ prod: 'selectable' });
+});
+
 it('calls what a variable offers selectable, lets it go, and names the dashboard', async () => {
   const accounts = Array.from({ length: 25 }, (_, index) => named(`cw${index}`, 'cloudwatch'));
   const { repo, org } = await owning(accounts);
