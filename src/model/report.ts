@@ -53,8 +53,8 @@ export interface Usage {
   status: 'used' | 'unknown' | 'selectable' | 'unused';
   /** Those that the status rests on. */
   usedBy: Use[];
-  /** In a plan, those that will lead to the source with the uid `to` instead. */
-  repointed?: (Use & { to: string })[];
+  /** In a plan, those that will lead to the source `to` instead. */
+  repointed?: (Use & { to: { uid: string } })[];
 }
 
 export type Outcome = 'applied' | 'failed' | 'not-attempted';

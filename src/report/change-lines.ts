@@ -92,7 +92,7 @@ export function usageLines({ status, usedBy, repointed = [] }: Usage, isWhole = 
       if (status === 'selectable') return `${isWhole ? 'selectable' : 'no longer selectable'} in ${who(use)}`;
       return `used by ${who(use)}${WAYS[use.by]}`;
     }),
-    ...repointed.map((use) => `${who(use)} will use uid ${use.to} instead${WAYS[use.by]}`),
+    ...repointed.map((use) => `${who(use)} will use uid ${use.to.uid} instead${WAYS[use.by]}`),
   ];
   if (status === 'unknown' && usedBy.length === 0) return ['usage unknown: the scan could not be completed', ...lines];
   return lines.length === 0 && isWhole ? ['unused: no dashboard, alert rule or data source points at it'] : lines;

@@ -79,7 +79,10 @@ function usageOf(effects: readonly Effect[], scan: UsageScan): Usage {
   const repointed = [...byHeir].flatMap(([to, group]) =>
     to === undefined
       ? []
-      : usesOf(group.map(({ lead, referrers }) => ({ by: lead.by, referrers }))).map((use) => ({ ...use, to })),
+      : usesOf(group.map(({ lead, referrers }) => ({ by: lead.by, referrers }))).map((use) => ({
+          ...use,
+          to: { uid: to },
+        })),
   );
   return { ...verdict(findings, scan), ...(repointed.length > 0 && { repointed }) };
 }

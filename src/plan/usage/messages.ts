@@ -72,7 +72,7 @@ function describeCause(
       };
     case 'type':
       return {
-        change: `changes its type from ${type} to ${entry.type}`,
+        change: `changes its type from "${type}" to "${entry.type}"`,
         code: 'retyped-in-use',
         wayOut: 'Change them with it, or declare the new type under another uid.',
         isRisky: !takesSameQueries(type, entry.type),
@@ -103,7 +103,7 @@ function whyUnknown({ usedBy }: Usage, { gaps }: UsageScan): string {
 }
 
 function repointings({ repointed = [] }: Usage): string[] {
-  return [...groupBy(repointed, ({ to }) => to)].map(
+  return [...groupBy(repointed, ({ to }) => to.uid)].map(
     ([to, uses]) => `${describeUses(uses)} will use the uid ${to} instead`,
   );
 }
