@@ -19,6 +19,7 @@ export type Part = { kind: 'text'; text: string } | Variable | Lookup;
 
 const LOOKUP_SOURCES = ['file', 'secretsmanager', 'ssm', 'vault'] as const;
 const MAX_NESTING = 8;
+const MAX_REFERENCES = 1000;
 
 const OPENING = /\$(?:\$|\{(?!__|\d)|__(\w+)\{|(?!__)([A-Za-z_]\w*))|[{}]/g;
 const BRACED_NAME = /\s*([A-Za-z_][\w.-]*)\s*(\}|:-)/y;
@@ -33,9 +34,18 @@ function malformed(problem: string): GrafsyncError {
   return new GrafsyncError('bad-reference', `${problem} For a literal "$", write "$$".`);
 }
 
+function tooManyReferences(): GrafsyncError {
+  return new GrafsyncError(
+    'limit-exceeded',
+    `This value has over ${MAX_REFERENCES} references, which is past grafsync's limit. ` +
+      'Use fewer, or write "$$" for each literal "$".',
+  );
+}
+
 class TemplateParser {
   readonly #text: string;
   #at = 0;
+  #references = 0;
 
   constructor(text: string) {
     this.#text = text;
@@ -45,28 +55,26 @@ class TemplateParser {
   parts(depth: number): Part[] {
     if (depth > MAX_NESTING) throw malformed('References are nested too deeply.');
     const parts: Part[] = [];
-    let text = '';
+    let textStart = this.#at;
     // A default may hold braces of its own, as a macro or JSON does.
     let openBraces = 0;
-    const endText = () => {
-      if (text !== '') parts.push({ kind: 'text', text });
-      text = '';
+    const endText = (end: number) => {
+      if (end > textStart) parts.push({ kind: 'text', text: this.#text.slice(textStart, end).split('$$').join('$') });
     };
     for (let match = this.#next(OPENING); match; match = this.#next(OPENING)) {
-      text += this.#text.slice(this.#at, match.index);
       this.#at = match.index + match[0].length;
       if (match[0] === '$$' || match[0] === '{' || (match[0] === '}' && (depth === 0 || openBraces > 0))) {
         if (match[0] !== '$$') openBraces += match[0] === '{' ? 1 : -1;
-        text += match[0].charAt(0);
         continue;
       }
-      endText();
+      endText(match.index);
       if (match[0] === '}') return parts;
+      if (++this.#references > MAX_REFERENCES) throw tooManyReferences();
       parts.push(this.#reference(match, depth));
+      textStart = this.#at;
     }
     if (depth > 0) throw malformed('A reference lacks its closing "}".');
-    text += this.#text.slice(this.#at);
-    endText();
+    endText(this.#text.length);
     return parts;
   }
 
