@@ -31,27 +31,57 @@ function fromUtf16(bytes: Buffer, bigEndian: boolean): string {
   const odd = bytes.length % 2;
   const units = Buffer.from(bytes.subarray(0, bytes.length - odd));
   const text = (bigEndian ? units.swap16() : units).toString('utf16le');
-  return text.replace(/[\uD800-\uDFFF]/gu, INVALID) + INVALID.repeat(odd);
+  return text + INVALID.repeat(odd);
 }
 
 function fromUtf32(bytes: Buffer, pointAt: (offset: number) => number): string {
-  return Array.from({ length: Math.ceil(bytes.length / 4) }, (_, index) => {
-    const point = index * 4 + 4 <= bytes.length ? pointAt(index * 4) : Infinity;
-    return point <= 0x10ffff ? String.fromCodePoint(point) : INVALID;
-  }).join('');
+  const units = Buffer.alloc(bytes.length + 2);
+  let length = 0;
+  for (let offset = 0; offset < bytes.length; offset += 4) {
+    const point = offset + 4 <= bytes.length ? pointAt(offset) : Infinity;
+    length += units.write(point <= 0x10ffff ? String.fromCodePoint(point) : INVALID, length, 'utf16le');
+  }
+  return units.toString('utf16le', 0, length);
 }
 
 function tidy(raw: string, knownValid: boolean): Decoded {
-  // Files joined with `cat` have a mark at the start of each part, and old DOS tools end a file with Ctrl-Z.
-  const text = (raw.endsWith('\x1A') ? raw.slice(0, -1) : raw).replace(/\r\n?/g, '\n').replace(/(^|\n)\uFEFF+/g, '$1');
-  const badOffset = [text.indexOf('\0'), knownValid ? -1 : text.indexOf(INVALID)].find((offset) => offset !== -1);
-  return { text, badOffset };
+  // Old DOS tools end a file with Ctrl-Z.
+  const text = withPlainLines(raw.endsWith('\x1A') ? raw.slice(0, -1) : raw);
+  const invalidAt = knownValid ? -1 : text.search(/[\uFFFD\uD800-\uDFFF]/u);
+  return { text, badOffset: [text.indexOf('\0'), invalidAt].find((offset) => offset !== -1) };
 }
 
-const STRING_OR_COMMENT = /"[^"\\\n]*(?:\\.[^"\\\n]*)*"?|(?<=^|[\s,[{])(?:\/\/.*|\/\*[^]*?(?:\*\/|$))/g;
+const [LINE_FEED, RETURN, SPACE, MARK] = [0x0a, 0x0d, 0x20, 0xfeff];
+
+/** Files joined with `cat` have a mark at the start of each part. `replace` would keep millions of matches at once. */
+function withPlainLines(text: string): string {
+  if (!text.includes('\r') && !text.includes('\uFEFF')) return text;
+  const units = Buffer.alloc(text.length * 2);
+  let length = 0;
+  let last = LINE_FEED;
+  for (let at = 0; at < text.length; at++) {
+    const unit = text.charCodeAt(at);
+    if (unit === MARK ? last === LINE_FEED : unit === RETURN && text.charCodeAt(at + 1) === LINE_FEED) continue;
+    last = unit === RETURN ? LINE_FEED : unit;
+    length = units.writeUInt16LE(last, length);
+  }
+  return units.toString('utf16le', 0, length);
+}
 
 /** Editors allow comments in JSON, and YAML would read them as part of a key. Spaces keep every position. */
 export function blankJsonComments(text: string): string {
   if (!/^\s*[[{/]/.test(text)) return text;
-  return text.replace(STRING_OR_COMMENT, (match) => (match.startsWith('"') ? match : match.replace(/[^\n]/g, ' ')));
+  const sign = /\\.|["\n]|(?<=^|[\s,[{])\/[/*]/g;
+  let units: Buffer | undefined;
+  let inString = false;
+  for (let match = sign.exec(text); match; match = sign.exec(text)) {
+    if (match[0] === '"' || match[0] === '\n') inString = match[0] === '"' && !inString;
+    if (inString || !match[0].startsWith('/')) continue;
+    const closer = match[0] === '//' ? '\n' : '*/';
+    const end = text.indexOf(closer, sign.lastIndex);
+    sign.lastIndex = end === -1 ? text.length : end + closer.length;
+    units ??= Buffer.from(text, 'utf16le');
+    for (let at = match.index; at < sign.lastIndex; at++) if (text[at] !== '\n') units.writeUInt16LE(SPACE, at * 2);
+  }
+  return units?.toString('utf16le') ?? text;
 }

@@ -2,12 +2,13 @@ import { readFileSync, statSync } from 'node:fs';
 import { relative } from 'node:path';
 import { type Diagnostic, error } from '../model/diagnostic.js';
 import { describeFileProblem, systemCode } from '../model/errors.js';
+import { BoundedFindings } from './bounded-findings.js';
 import { blankJsonComments, decode } from './decode.js';
-import { Findings, positionsIn } from './findings.js';
-import { LIMITS } from './limits.js';
+import { type Findings, positionsIn } from './findings.js';
+import { describeLimit, hasMoreLinesThan, LIMITS, over, SPLIT } from './limits.js';
 import type { Work } from './pacer.js';
 import { parseDocuments } from './yaml/parse.js';
-import type { Node } from './yaml/tree.js';
+import { itemsOf, type Node } from './yaml/tree.js';
 
 export interface ParsedFile {
   text: string;
@@ -35,8 +36,13 @@ export function* readDocuments(cwd: string, path: string, diagnostics: Diagnosti
     return undefined;
   }
   const decoded = decode(bytes);
+  if (hasMoreLinesThan(LIMITS.lines, decoded.text)) {
+    const message = describeLimit(`has ${over(LIMITS.lines)} lines`, SPLIT);
+    diagnostics.push(error('limit-exceeded', message, { file, line: LIMITS.lines + 1, column: 1 }));
+    return undefined;
+  }
   const text = /\.json$/i.test(path) ? blankJsonComments(decoded.text) : decoded.text;
-  const findings = new Findings(positionsIn(file, text), diagnostics);
+  const findings = new BoundedFindings(positionsIn(file, text), diagnostics);
   if (decoded.badOffset !== undefined) {
     const message =
       'These bytes are not UTF-8 or UTF-16 text: the file is in a legacy code page such as Windows-1252, ' +
@@ -44,7 +50,11 @@ export function* readDocuments(cwd: string, path: string, diagnostics: Diagnosti
     findings.error('bad-encoding', message, decoded.badOffset);
     return undefined;
   }
-  return { text, documents: yield* parseDocuments(text, findings), findings };
+  const documents = yield* parseDocuments(text, findings);
+  const excess = documents.flatMap((root) => itemsOf(root, 'datasources'))[LIMITS.entries];
+  if (!excess) return { text, documents, findings };
+  findings.error('limit-exceeded', describeLimit(`has ${over(LIMITS.entries)} data sources`, SPLIT), excess.at);
+  return undefined;
 }
 
 // Synchronous: for a thousand small files that is several times faster than the thread pool.
@@ -55,7 +65,7 @@ function readBytes(path: string, file: string): Buffer | Diagnostic {
       return error('path-unreadable', `Cannot read ${file}: it is not a regular file. Name a file.`, { file });
     }
     if (stats.size <= LIMITS.fileMebibytes * 2 ** 20) return readFileSync(path);
-    const message = `The file is over ${LIMITS.fileMebibytes} MiB, which is past grafsync's limit. Split it.`;
+    const message = describeLimit(`is over ${LIMITS.fileMebibytes} MiB`, SPLIT);
     return error('limit-exceeded', message, { file, line: 1, column: 1 });
   } catch (cause) {
     return unreadable(file, cause);

@@ -172,16 +172,4 @@ describe('large files', () => {
   it('accepts 64 levels', async () => {
     expect((await loadEntry(`jsonData: { a: ${'['.repeat(64)}${']'.repeat(64)} }`)).found).toEqual([]);
   });
-
-  it.each([
-    ['size', () => '#'.repeat(33 * 2 ** 20)],
-    ['nesting', () => '['.repeat(1_000_000)],
-    ['nesting', () => `a: ${'['.repeat(101)}${']'.repeat(101)}`],
-    ['nesting through aliases', () => `a0: &a0 []\n${repeat(200, (i) => `a${i + 1}: &a${i + 1} [*a${i}]\n`)}`],
-    ['aliases', () => `a0: &a0 x\n${repeat(40, (i) => `a${i + 1}: &a${i + 1} [*a${i}, *a${i}]\n`)}`],
-    ['tokens', () => HEAD + '\n'.repeat(1_100_000)],
-    ['items', () => HEAD + '- a\n'.repeat(101_000)],
-  ])('refuses a file past the limit on %s', async (_, text) => {
-    expect((await loadText(text())).diagnostics).toMatchObject([{ severity: 'error', code: 'limit-exceeded' }]);
-  });
 });

@@ -1,121 +1,117 @@
-import { Composer, type CST, Lexer, type ParsedNode, Parser, type YAMLError } from 'yaml';
-import { LIMITS } from '../limits.js';
+import { CST, type Document, isSeq, Lexer, type ParsedNode, Parser } from 'yaml';
+import { hasMoreLinesThan, LimitExceeded, LIMITS, over, SPLIT, tooDeep } from '../limits.js';
 import type { Work } from '../pacer.js';
+import { createComposer, type SyntaxProblem } from './composer.js';
+import { type Draft, Drafter } from './draft.js';
+import { countTokens, takeFinishedItems } from './open-tokens.js';
 
 export interface Composed {
-  root: ParsedNode | null;
-  errors: YAMLError[];
-  /** The list items that were composed early, by offset. Each stands in `root` as an empty collection. */
-  pieces: Map<number, ParsedNode>;
+  root: Draft;
+  problems: SyntaxProblem[];
 }
 
-/** Ends the reading of a file. */
-export class LimitExceeded extends Error {
-  readonly offset: number;
-
-  constructor(what: string, offset: number) {
-    super(what);
-    this.offset = offset;
-  }
-}
-
-// Scalars stay text, because their type depends on their place. The library's duplicate check is quadratic.
-const OPTIONS = { schema: 'failsafe', resolveKnownTags: false, merge: false, uniqueKeys: false } as const;
 const TOKENS_PER_STEP = 500;
-/** Past this many stray tokens the text is not YAML, and each further error only costs time. */
-const MOST_STRAY_TOKENS = 1000;
+/** Counting what the parser holds takes time, so it is done seldom. */
+const TOKENS_PER_COUNT = 100_000;
+/** Past this many problems the text is not YAML, and each further one only costs time. */
+const MOST_PROBLEMS = 1000;
 
 /**
  * Parses a stream of documents in small steps. The library composes a document in one go and keeps every token
  * until then, so we compose the finished items of open lists as we go, and let their tokens be collected.
  */
-export function* composeDocuments(text: string): Work<Composed[]> {
+export function* composeDocuments(text: string, tokensPerStep = TOKENS_PER_STEP): Work<Composed[]> {
   const stream = new DocumentStream();
   const lexemes = new Lexer().lex(text);
-  while (stream.advance(lexemes)) yield;
-  return stream.finish();
+  while (stream.advance(lexemes, tokensPerStep)) yield;
+  stream.finish();
+  return stream.documents;
 }
 
 class DocumentStream {
+  readonly documents: Composed[] = [];
   readonly #parser = new Parser();
-  readonly #composer = new Composer(OPTIONS);
-  readonly #documents: Composed[] = [];
-  readonly #pieces = new Map<number, ParsedNode>();
-  readonly #composedUpTo = new WeakMap<CST.Token, number>();
-  /** For each document that the composer has yet to hand over, the errors in its pieces. */
-  readonly #pieceErrors: YAMLError[][] = [[]];
+  readonly #composer = createComposer((problem) => this.#note(problem));
+  readonly #drafter = new Drafter();
+  /** For each document that the composer has yet to hand over, its problems. The last is being read. */
+  readonly #problems: SyntaxProblem[][] = [[]];
+  #problemCount = 0;
   #tokenCount = 0;
-  #tokenCountAtLastItem = 0;
-  #strayCount = 0;
+  #afterDocument = false;
+  #hasTagDirective = false;
 
   /** False when there is no more to read. */
-  advance(lexemes: Iterator<string>): boolean {
-    for (let step = 0; step < TOKENS_PER_STEP; step++) {
-      const lexeme = lexemes.next();
-      if (lexeme.done) return false;
-      for (const token of this.#parser.next(lexeme.value)) this.#accept(token);
+  advance(lexemes: Iterator<string>, steps: number): boolean {
+    for (let step = 0; step < steps; step++) {
+      const { done, value: lexeme } = lexemes.next() as IteratorResult<string, undefined>;
+      if (done) return false;
+      this.#checkLimits(lexeme);
+      for (const token of this.#parser.next(lexeme)) this.#accept(token);
     }
-    this.#tokenCount += TOKENS_PER_STEP;
-    this.#checkLimits();
-    for (const token of this.#parser.stack) this.#composeFinishedItems(token);
-    return this.#strayCount < MOST_STRAY_TOKENS;
+    // An item means nothing apart from the %TAG above it.
+    if (!this.#hasTagDirective) for (const token of this.#parser.stack) this.#composeFinishedItems(token);
+    return this.#problemCount < MOST_PROBLEMS;
   }
 
-  finish(): Composed[] {
+  finish(): void {
     for (const token of this.#parser.end()) this.#accept(token);
-    for (const { contents, errors } of this.#composer.end(true, this.#parser.offset)) this.#add(contents, errors);
-    return this.#documents;
+    for (const document of this.#composer.end(true, this.#parser.offset)) this.#add(document);
+    const unclaimed = this.#problems.flat();
+    if (unclaimed.length > 0) this.documents.push({ root: null, problems: unclaimed });
   }
 
   #accept(token: CST.Token): void {
-    if (token.type === 'error') this.#strayCount++;
-    if (token.type === 'document') this.#pieceErrors.push([]);
-    for (const { contents, errors } of this.#composer.next(token)) this.#add(contents, errors);
+    // The composer would pile these up, to decorate the next document.
+    if (token.type === 'comment' || token.type === 'newline') return;
+    if (token.type === 'directive' && token.source.startsWith('%TAG')) this.#hasTagDirective = true;
+    if (token.type === 'directive' || token.type === 'document') this.#afterDocument = false;
+    if (token.type === 'error') return this.#note({ code: 'UNEXPECTED_TOKEN', at: token.offset });
+    for (const document of this.#composer.next(token)) this.#add(document);
+    if (token.type !== 'document') return;
+    this.#problems.push([]);
+    this.#afterDocument = true;
   }
 
-  #add(root: ParsedNode | null, errors: YAMLError[]): void {
-    this.#tokenCountAtLastItem = this.#tokenCount;
-    this.#documents.push({ root, errors: errors.concat(this.#pieceErrors.shift() ?? []), pieces: this.#pieces });
+  /** What strays behind a document counts against it. */
+  #note(problem: SyntaxProblem): void {
+    const isTrailing = this.#afterDocument && this.#problems.length > 1;
+    const problems = this.#problems.at(isTrailing ? -2 : -1) ?? [];
+    if (this.#problemCount++ < MOST_PROBLEMS || problems.length === 0) problems.push(problem);
   }
 
-  #checkLimits(): void {
-    const { stack, offset } = this.#parser;
-    if (this.#tokenCount > LIMITS.tokens) throw new LimitExceeded(`has over ${LIMITS.tokens} tokens`, offset);
-    if (this.#documents.length > LIMITS.items) throw new LimitExceeded(`has over ${LIMITS.items} documents`, offset);
-    if (this.#tokenCount - this.#tokenCountAtLastItem > LIMITS.tokensPerItem) {
-      throw new LimitExceeded(`has over ${LIMITS.tokensPerItem} tokens in one item`, offset);
+  #add({ contents, errors, range }: Document.Parsed): void {
+    for (const { code, pos } of errors) this.#problems[0]?.push({ code, at: pos[0] });
+    if (
+      this.documents.push({ root: this.#drafter.draft(contents), problems: this.#problems.shift() ?? [] }) >
+      LIMITS.items
+    ) {
+      throw new LimitExceeded(`has ${over(LIMITS.items)} documents`, SPLIT, range[0]);
     }
+  }
+
+  #checkLimits(lexeme: string): void {
+    const { stack, offset } = this.#parser;
     // The stack also holds the document and the scalar in hand.
     if (stack.length > LIMITS.nesting + 2) throw tooDeep(offset);
-    const crowded = stack.find((token) => 'items' in token && token.items.length > LIMITS.items + 1);
-    if (crowded) throw tooLong(crowded.offset);
+    if (lexeme.length > LIMITS.valueMebibytes * 2 ** 20 || hasMoreLinesThan(LIMITS.valueLines, lexeme)) {
+      const what = `has a value or comment of over ${LIMITS.valueMebibytes} MiB or ${over(LIMITS.valueLines)} lines`;
+      throw new LimitExceeded(what, 'Shorten it, or look for a missing quote.', offset);
+    }
+    // The lexer's announcement of a scalar is no token.
+    if (lexeme === CST.SCALAR) return;
+    if (++this.#tokenCount > LIMITS.tokens) throw new LimitExceeded(`has ${over(LIMITS.tokens)} tokens`, SPLIT, offset);
+    if (this.#tokenCount % TOKENS_PER_COUNT === 0 && countTokens(stack) > LIMITS.heldTokens) {
+      const wayOut = 'Remove keys, comments or blank lines there.';
+      throw new LimitExceeded(`has ${over(LIMITS.heldTokens)} tokens in one item`, wayOut, offset);
+    }
   }
 
   #composeFinishedItems(list: CST.Token): void {
-    if (list.type !== 'block-seq' && !(list.type === 'flow-collection' && list.start.source === '[')) return;
-    const start = this.#composedUpTo.get(list) ?? 0;
-    // The parser may still attach a comment to the item before the open one.
-    const end = list.items.length - 2;
-    if (end <= start) return;
-    this.#composedUpTo.set(list, end);
-    this.#tokenCountAtLastItem = this.#tokenCount;
-    for (const item of list.items.slice(start, end)) {
-      const value = item.value ?? item.key;
-      if (!value || !('items' in value)) continue;
-      const document: CST.Document = { type: 'document', offset: value.offset, start: [], value };
-      for (const { contents, errors } of new Composer(OPTIONS).compose([document])) {
-        if (contents) this.#pieces.set(value.offset, contents);
-        for (const error of errors) this.#pieceErrors.at(-1)?.push(error);
-      }
-      value.items = [];
+    const tokens = takeFinishedItems(list);
+    if (!tokens) return;
+    this.#afterDocument = false;
+    for (const { contents } of createComposer((problem) => this.#note(problem)).compose(tokens)) {
+      if (isSeq(contents)) this.#drafter.addEarly(list.offset, contents.items.slice(1) as ParsedNode[]);
     }
   }
-}
-
-export function tooDeep(offset: number): LimitExceeded {
-  return new LimitExceeded(`nests more than ${LIMITS.nesting} levels deep`, offset);
-}
-
-export function tooLong(offset: number): LimitExceeded {
-  return new LimitExceeded(`has a list or mapping of over ${LIMITS.items} items`, offset);
 }

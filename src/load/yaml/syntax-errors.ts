@@ -1,5 +1,6 @@
-import type { ErrorCode, YAMLError } from 'yaml';
+import type { ErrorCode } from 'yaml';
 import type { Findings } from '../findings.js';
+import type { SyntaxProblem } from './composer.js';
 
 const QUOTE = 'Put the value in quotes if it is meant as text.';
 
@@ -37,14 +38,17 @@ function visibleCause(text: string): string | undefined {
 
 /** One mistake upsets the lines after it, so a long list would mostly be echoes. */
 const MOST_REPORTED = 5;
+/** A whole file may stand on one line, so a cause is looked for only this near. */
+const NEARBY = 200;
 
-export function reportSyntaxErrors(errors: readonly YAMLError[], text: string, findings: Findings): void {
+export function reportSyntaxErrors(problems: readonly SyntaxProblem[], text: string, findings: Findings): void {
   const lines = new Set<number>();
-  for (const { code, pos } of errors.toSorted((a, b) => a.pos[0] - b.pos[0])) {
-    const { line, column } = findings.positionOf(pos[0]);
+  for (const { code, at } of problems.toSorted((a, b) => a.at - b.at)) {
+    const { line, column } = findings.positionOf(at);
     if (lines.has(line)) continue;
-    const cause = visibleCause(text.slice(pos[0] - column + 1, pos[0] + 200)) ?? SENTENCES[code] ?? OTHERWISE;
-    findings.error('yaml-syntax', `This is not valid YAML. ${cause}`, pos[0]);
+    const cause =
+      visibleCause(text.slice(at - Math.min(column - 1, NEARBY), at + NEARBY)) ?? SENTENCES[code] ?? OTHERWISE;
+    findings.error('yaml-syntax', `This is not valid YAML. ${cause}`, at);
     if (lines.add(line).size === MOST_REPORTED) return;
   }
 }
