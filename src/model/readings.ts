@@ -12,7 +12,7 @@ export interface Reading {
 interface Encoding {
   pattern: RegExp;
   /** Takes and gives bytes. */
-  decode(match: string): string;
+  decode: (match: string) => string;
   /** For one that encodes all of a run: the characters for each byte, and how many to skip at its start. */
   run?: { width: number; skip: number };
 }
