@@ -47,10 +47,12 @@ function compile(schemas, exported) {
   const code = standaloneCode(ajv, exported);
   if (code.includes('require(')) throw new Error('A schema uses a keyword that needs ajv at run time.');
   // ajv repeats this statement for every keyword, and the code is parsed at each start.
-  return code.replace(
-    /const (err\d+) = (\{[^;]*\});if\(vErrors === null\)\{vErrors = \[\1\];\}else \{vErrors\.push\(\1\);\}/g,
-    '(vErrors ??= []).push($2);',
-  );
+  return code
+    .replace(/vErrors\.concat\(([\w$.]+)\)/g, '($1.forEach((e) => vErrors.push(e)), vErrors)')
+    .replace(
+      /const (err\d+) = (\{[^;]*\});if\(vErrors === null\)\{vErrors = \[\1\];\}else \{vErrors\.push\(\1\);\}/g,
+      '(vErrors ??= []).push($2);',
+    );
 }
 
 function writeValidators(name, file, exported) {

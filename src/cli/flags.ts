@@ -11,6 +11,10 @@ export function wholeNumber(text: string): number {
   return Number(text);
 }
 
+function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
 function seconds(text: string): number {
   if (!/^\d*\.?\d+$/.test(text)) throw new InvalidArgumentError('Give a number of seconds.');
   return Number(text);
@@ -32,10 +36,7 @@ export function addSelectionFlags(command: Command): Command {
   return command
     .optionsGroup('Workspaces:')
     .option('--config <file>', 'the settings file (default: grafsync.yaml, if there is one)')
-    .option('-w, --workspace <name>', 'only this workspace; repeatable, takes globs', (name, names?: string[]) => [
-      ...(names ?? []),
-      name,
-    ]);
+    .option('-w, --workspace <name>', 'only this workspace; repeatable, takes globs', collect);
 }
 
 export function addConnectionFlags(command: Command, ...extraFormats: Format[]): Command {
@@ -54,6 +55,7 @@ export function addConnectionFlags(command: Command, ...extraFormats: Format[]):
 
 export function addRuleFlags(command: Command): Command {
   return command
+    .option('--target <uid>', "keep only this source's changes; repeatable, takes globs", collect)
     .optionsGroup('Ownership and deletes:')
     .option('--owner <name>', 'who manages these data sources (default: owner in grafsync.yaml)')
     .option('--prune', "delete this owner's data sources that are gone from git")

@@ -1,24 +1,20 @@
 import { error, warning } from '../model/diagnostic.js';
 import { badOption, toDiagnostic } from '../model/errors.js';
-import { buildReport, type CheckResult, type Outcome, type Report } from '../model/report.js';
-import { Executor } from '../reconcile/apply/executor.js';
-import { Preflight } from '../reconcile/apply/preflight.js';
-import { checkSources } from '../reconcile/apply/verify.js';
+import { fitsAnyOf } from '../model/glob.js';
+import { buildReport, type Report } from '../model/report.js';
+import { applyPlan, type ApplyProgress, hasWrites } from '../reconcile/apply/apply-plan.js';
+import { Rollout } from '../reconcile/apply/rollout.js';
 import type { Fleet } from '../reconcile/fleet/fleet.js';
 import { DRY_RUN, requireKnownOptions } from '../reconcile/fleet/known-options.js';
 import type { ApplyOptions } from '../reconcile/fleet/options.js';
 import { reportOnFleet } from '../reconcile/fleet/results.js';
+import { selectedGlobs } from '../reconcile/fleet/selection.js';
 import type { Workspace } from '../reconcile/fleet/workspace.js';
-import { type Planned, reportWorkspace } from '../reconcile/observe/planning.js';
+import type { Planned } from '../reconcile/observe/planning.js';
+import { reportWorkspace } from '../reconcile/observe/workspace-report.js';
 import { readSavedPlan, type SavedPlan, withSavedOptions } from '../reconcile/review/saved-plan.js';
 import { requireAsSaved, requireAsShown } from '../reconcile/review/staleness.js';
 import { plan, planAndJudge, planReport } from './plan.js';
-
-interface Progress {
-  outcomes: ReadonlyMap<string, Outcome>;
-  preflight?: CheckResult[];
-  checks?: CheckResult[];
-}
 
 /** Plans, then writes to each workspace whose plan is not blocked. */
 export async function apply(given: ApplyOptions): Promise<Report> {
@@ -27,6 +23,8 @@ export async function apply(given: ApplyOptions): Promise<Report> {
     requireKnownOptions(given, DRY_RUN);
     if (given.dryRun && given.plan !== undefined)
       throw badOption('A saved plan has no dry run. Read its report instead.');
+    if (given.rollback && !given.verify)
+      throw badOption('--rollback needs --verify, whose checks say what to roll back.');
     if (given.dryRun) return await plan(given);
     saved = given.plan === undefined ? undefined : await readSavedPlan(given.plan, given.cwd);
   } catch (cause) {
@@ -37,7 +35,10 @@ export async function apply(given: ApplyOptions): Promise<Report> {
   return reportOnFleet('apply', options, async (fleet) => {
     const plans = await planAndJudge(fleet, { ...options, skipSecrets: false });
     if (saved) for (const planned of plans.values()) requireAsSaved(planned, saved);
-    for (const name of saved?.omitted ?? []) {
+    // Whoever names the workspaces has chosen which count.
+    const isSelected = fitsAnyOf(selectedGlobs(given).length > 0 ? selectedGlobs(given) : ['*']);
+    const omitted = saved?.omitted.filter(isSelected) ?? [];
+    for (const name of omitted) {
       fleet.diagnostics.push(
         warning(
           'not-attempted',
@@ -46,14 +47,22 @@ export async function apply(given: ApplyOptions): Promise<Report> {
       );
     }
     const applicable = [...plans.values()].filter(({ workspace }) => !workspace.failed);
-    const progress = new Map<Workspace, Progress>(
+    const progress = new Map<Workspace, ApplyProgress>(
       [...plans.keys()].map((workspace) => [workspace, { outcomes: new Map() }]),
     );
 
     if (await isApproved(fleet, applicable, () => planReport(fleet, plans), options)) {
-      await fleet.each(async (workspace) => {
+      const rollout = new Rollout(fleet, omitted);
+      await rollout.run(async (workspace, failedEarlier) => {
         const [planned, own] = [plans.get(workspace), progress.get(workspace)];
-        if (planned && own && !workspace.failed) await applyPlan(planned, options, own);
+        if (!planned || !own || workspace.failed) return;
+        if (failedEarlier !== undefined) return holdBack(planned, failedEarlier);
+        await applyPlan(
+          planned,
+          rollout.laterThan(workspace).flatMap((later) => plans.get(later) ?? []),
+          options,
+          own,
+        );
         workspace.enforceStrict();
       });
     }
@@ -64,8 +73,10 @@ export async function apply(given: ApplyOptions): Promise<Report> {
   });
 }
 
-function hasWrites({ plan: { deletes, entries } }: Planned): boolean {
-  return deletes.length > 0 || entries.some(({ change }) => change);
+function holdBack(planned: Planned, failedEarlier: string): void {
+  if (!hasWrites(planned)) return;
+  const message = `Nothing was written here, because it comes after "${failedEarlier}", which did not pass. Mend that, and apply again.`;
+  planned.workspace.report(error('not-attempted', message));
 }
 
 async function isApproved(
@@ -95,35 +106,4 @@ async function isApproved(
     await requireAsShown(shown);
   });
   return true;
-}
-
-/** Fills in `progress` as it goes, so that a late failure does not lose what was already written. */
-async function applyPlan(planned: Planned, options: ApplyOptions, progress: Progress): Promise<void> {
-  const { workspace, session } = planned;
-  const preflight = new Preflight(planned);
-  await preflight.sweep();
-  if (!hasWrites(planned)) return;
-
-  if (options.preflight) {
-    workspace.emit({ type: 'phase', phase: 'preflight' });
-    const { results, diagnostics } = await preflight.run();
-    progress.preflight = results;
-    workspace.report(diagnostics);
-    if (workspace.failed) return;
-  }
-
-  workspace.emit({ type: 'phase', phase: 'apply' });
-  const { outcomes, written } = await new Executor(planned).run();
-  progress.outcomes = outcomes;
-
-  if (options.verify) {
-    workspace.emit({ type: 'phase', phase: 'verify' });
-    const applied = planned.plan.entries.filter(({ uid }) => outcomes.get(uid) === 'applied');
-    const { results, diagnostics } = await checkSources(
-      session,
-      applied.map((entry) => ({ ...entry, live: written.get(entry.uid) ?? entry.live })),
-    );
-    progress.checks = results;
-    workspace.report(diagnostics);
-  }
 }

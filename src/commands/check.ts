@@ -5,7 +5,7 @@ import { Declarations } from '../reconcile/fleet/declarations.js';
 import type { SourceOptions } from '../reconcile/fleet/options.js';
 import { reportOnFleet } from '../reconcile/fleet/results.js';
 import { listSources, withUnlisted } from '../reconcile/observe/listing.js';
-import { reportWorkspace } from '../reconcile/observe/planning.js';
+import { reportWorkspace } from '../reconcile/observe/workspace-report.js';
 
 /** Runs Grafana's health check and each entry's own checks against what is live. */
 export function check(options: SourceOptions): Promise<Report> {

@@ -4,7 +4,8 @@ import { ATTACHMENTS } from '../plan/attachments/table.js';
 import { checkSources } from '../reconcile/apply/verify.js';
 import type { DriftOptions } from '../reconcile/fleet/options.js';
 import { reportOnFleet } from '../reconcile/fleet/results.js';
-import { planFleet, reportWorkspace } from '../reconcile/observe/planning.js';
+import { planFleet } from '../reconcile/observe/planning.js';
+import { reportWorkspace } from '../reconcile/observe/workspace-report.js';
 
 /** How Grafana differs from git. It only reads. */
 export function drift(options: DriftOptions): Promise<Report> {
@@ -31,7 +32,7 @@ export function drift(options: DriftOptions): Promise<Report> {
 
     return fleet.workspaces.map((workspace, index) => {
       const report = reportWorkspace(workspace, plans.get(workspace)?.plan);
-      const hasStrays = options.failOnUnmanaged === true && report.summary.unmanaged > 0;
+      const hasStrays = options.failOnUnmanaged === true && report.changes.some(({ action }) => action === 'unmanaged');
       return {
         ...report,
         status: workspace.failed ? 'error' : report.status,
@@ -42,7 +43,11 @@ export function drift(options: DriftOptions): Promise<Report> {
   });
 }
 
-/** A server that lacks an API cannot be compared at all, which is an error and not drift. */
+/** A server that lacks an API cannot be compared at all, which is an error and not drift. So is a wrong --target. */
 function isBlock({ severity, code }: Diagnostic): boolean {
-  return severity === 'error' && Object.values(ATTACHMENTS).every(({ unsupportedCode }) => code !== unsupportedCode);
+  return (
+    severity === 'error' &&
+    Object.values(ATTACHMENTS).every(({ unsupportedCode }) => code !== unsupportedCode) &&
+    code !== 'bad-target'
+  );
 }

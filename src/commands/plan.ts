@@ -5,7 +5,8 @@ import { DRY_RUN, requireKnownOptions } from '../reconcile/fleet/known-options.j
 import type { PlanOptions } from '../reconcile/fleet/options.js';
 import { reportOnFleet, withPseudonyms } from '../reconcile/fleet/results.js';
 import type { Workspace } from '../reconcile/fleet/workspace.js';
-import { planFleet, type Planned, reportWorkspace } from '../reconcile/observe/planning.js';
+import { planFleet, type Planned } from '../reconcile/observe/planning.js';
+import { reportWorkspace } from '../reconcile/observe/workspace-report.js';
 import { makeRoomForPlan, savePlan } from '../reconcile/review/saved-plan.js';
 
 /** What apply would do. It writes nothing to Grafana. */

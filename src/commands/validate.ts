@@ -6,7 +6,7 @@ import type { SourceOptions } from '../reconcile/fleet/options.js';
 
 /** Checks the files as each workspace would see them. It connects to nothing and reads no secret. */
 export async function validate(options: SourceOptions): Promise<Report> {
-  const { result, diagnostics } = await withFleet(options, async (fleet) => {
+  const { result, diagnostics, ignored } = await withFleet(options, async (fleet) => {
     const declarations = new Declarations(fleet, options);
     await fleet.each(async (workspace) => {
       await workspace.attempt(() => workspace.settings('offline'));
@@ -17,5 +17,5 @@ export async function validate(options: SourceOptions): Promise<Report> {
     const files = await declarations.files();
     return { files: files.length, dataSources: files.reduce((sum, { entries }) => sum + entries.length, 0) };
   });
-  return { ...buildReport('validate', [], diagnostics), validated: result };
+  return { ...buildReport('validate', [], diagnostics), validated: result, ignored };
 }

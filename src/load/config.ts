@@ -5,6 +5,7 @@ import { readConfig } from './config-values.js';
 import { CONFIG_NAMES, exists } from './find.js';
 import { Pacer } from './pacer.js';
 import { readDocuments } from './read-file.js';
+import { orderProblems } from './rollout-order.js';
 
 /** Reads the file at `path`, or else the optional grafsync.yaml in `cwd`. With any error there is no `config`. */
 export async function loadConfig(cwd: string, path?: string): Promise<{ config?: Config; diagnostics: Diagnostic[] }> {
@@ -19,5 +20,10 @@ export async function loadConfig(cwd: string, path?: string): Promise<{ config?:
   const parsed = await new Pacer().run(readDocuments(cwd, absolute, diagnostics));
   const settings = parsed && readConfig(parsed);
   if (!settings || hasErrors(diagnostics)) return { diagnostics: tidyDiagnostics(diagnostics) };
-  return { config: { ...settings, path: absolute }, diagnostics: tidyDiagnostics(diagnostics) };
+  const config = { ...settings, path: absolute };
+  const problems = orderProblems(config);
+  return {
+    config: problems.length > 0 ? undefined : config,
+    diagnostics: tidyDiagnostics([...diagnostics, ...problems]),
+  };
 }

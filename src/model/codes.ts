@@ -144,7 +144,8 @@ export const CODES = {
     'not-stored': "By Grafana's own reply, it did not store all that was sent",
     incomplete: 'A change of several steps was cut short',
     halted: 'The workspace went out of reach',
-    'not-attempted': 'Warning: a change depends on one that failed, or a saved plan leaves a workspace out',
+    'not-attempted':
+      'Warning: a change depends on one that failed, or a saved plan leaves a workspace out. An error for a workspace that comes `after` one that failed',
     'check-failed': 'A [check](checks.md) failed',
     'rolled-back': 'A source failed its checks, and its settings were restored',
     'preflight-failed': 'A check failed on a temporary source',

@@ -100,6 +100,8 @@ export interface WorkspaceReport {
   /** Whether Grafana differed from git when it was read. */
   drift: boolean;
   changes: Change[];
+  /** The unmanaged sources that `ignoreUnmanaged` names. The summary counts them. */
+  ignored?: Change[];
   summary: Summary;
   /** From `check` and `--verify`. */
   checks?: CheckResult[];
@@ -113,6 +115,8 @@ export interface Report {
   command: 'validate' | 'plan' | 'apply' | 'drift' | 'check';
   workspaces: WorkspaceReport[];
   diagnostics: Diagnostic[];
+  /** The warnings that `ignoreWarnings` names. */
+  ignored?: Diagnostic[];
   /** From `validate`. */
   validated?: { files: number; dataSources: number };
 }

@@ -14,6 +14,11 @@ export function derivedUid(name: string): string {
   return `P${createHash('sha256').update(name).digest('hex').slice(0, 16).toUpperCase()}`;
 }
 
+/** The name under which a source waits while another takes its own. `key` is its uid or, if it is to go, that name. */
+export function parkingName(key: string): string {
+  return `grafsync-swap-${derivedUid(key)}`;
+}
+
 /** Pairs entries with live sources: by uid; without one by name among the unclaimed, then by derived uid. */
 export function matchSources(entries: readonly DesiredSource[], sources: readonly DataSourceSummary[]): Match[] {
   const byUid = new Map(sources.map((source) => [source.uid, source]));

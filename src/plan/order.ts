@@ -1,4 +1,6 @@
+import type { DataSource } from '../model/data-source.js';
 import { groupBy } from '../model/memo.js';
+import { isWellFormedUid, needsUrl } from '../model/plugin-types.js';
 import { attachmentLinks, isPending } from './attachments/table.js';
 import { lacksNeededUrl } from './server-rules.js';
 import { declaredDefault } from './target.js';
@@ -7,6 +9,7 @@ import type { Plan, PlannedDelete, PlannedEntry } from './types.js';
 export type Step = { uid: string } & (
   | { kind: 'write' | 'park' | 'attach'; entry: PlannedEntry }
   | { kind: 'delete'; deletion: PlannedDelete }
+  | { kind: 'set-aside'; deletion: PlannedDelete }
 ) & {
     /** The uids whose earlier steps must have succeeded. */
     needs: string[];
@@ -17,7 +20,7 @@ type Waits = Map<Step, Step[]>;
 
 /**
  * The plan as stages whose steps may run in parallel. Of the steps that wait for nothing more, the first of these
- * kinds goes next: parking under a temporary name; the new default; writes; the deletes that a write waits for;
+ * kinds goes next: parking under a temporary name; the new default; writes; the deletes and set-asides that a write waits for;
  * attachments; the other deletes.
  */
 export function orderSteps(plan: Plan): Step[][] {
@@ -25,7 +28,7 @@ export function orderSteps(plan: Plan): Step[][] {
   const writes = [...waits.keys()].filter(({ kind }) => kind === 'write');
   const beforeWrites = reachable(waits, writes);
   const rank = (step: Step): number => {
-    if (step.kind === 'delete') return beforeWrites.has(step) ? 3 : 5;
+    if ('deletion' in step) return beforeWrites.has(step) ? 3 : 5;
     // The default goes alone, so that no write beside it can carry a flag that it has just cleared.
     return { park: 0, write: declaredDefault(step.entry) ? 1 : 2, attach: 4 }[step.kind];
   };
@@ -96,6 +99,16 @@ function findWaits({ entries, deletes }: Plan): Waits {
   for (const write of writes) {
     for (const uid of holdersOf(write.entry)) {
       const holder = find('write', uid) ?? find('delete', uid);
+      // Where the verdict rests on its successor, the old source only makes way, and goes once that is there.
+      if (
+        holder?.kind === 'delete' &&
+        holder.deletion.reliesOn?.includes(write.uid) &&
+        canBeRenamed(holder.deletion.live)
+      ) {
+        const aside = find('set-aside', uid) ?? add({ ...holder, kind: 'set-aside', needs: [] });
+        wait(write, aside);
+        continue;
+      }
       wait(write, holder?.kind === 'write' && wouldCircle(write, holder) ? park(holder) : holder);
     }
   }
@@ -115,6 +128,10 @@ function findWaits({ entries, deletes }: Plan): Waits {
     }
   }
   return waits;
+}
+
+function canBeRenamed({ uid, type, url }: DataSource): boolean {
+  return isWellFormedUid(uid) && (url !== '' || !needsUrl(type));
 }
 
 /** These steps, and all that they wait for. */

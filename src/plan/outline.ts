@@ -24,7 +24,7 @@ export function outlinePlan(plan: Plan, outcomes?: ReadonlyMap<string, Outcome>)
   const summary = {
     ...emptySummary(),
     unchanged: plan.entries.filter(({ change }) => !change).length,
-    protected: plan.protectedCount,
+    protected: plan.protectedUids.length,
   };
   for (const { action } of changes) summary[action]++;
   const isBlocked = hasErrors(plan.diagnostics);

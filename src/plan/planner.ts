@@ -7,6 +7,7 @@ import { entryProblems } from './entry-problems.js';
 import { planEntry } from './entry.js';
 import { type Match, matchSources } from './match.js';
 import { declaredDefault } from './target.js';
+import { keepTargets } from './targets.js';
 import type { LiveState, Plan, PlannedDelete, PlanRules } from './types.js';
 import { classifyUndeclared } from './undeclared.js';
 import { workspaceProblems } from './workspace-problems.js';
@@ -38,15 +39,17 @@ export function planWorkspace(desired: DesiredState, state: LiveState, rules: Pl
     };
     return [{ live, change, allowInUse: item?.allowInUse ?? false }];
   });
-  const plan: Plan = {
+  const whole: Plan = {
     entries,
     deletes,
     bystanders: undeclared.flatMap(({ source, fate }) =>
       fate === 'orphan' || fate === 'unmanaged' ? [listed(fate, source)] : [],
     ),
-    protectedCount: undeclared.filter(({ fate }) => fate === 'protected').length,
+    protectedUids: undeclared.filter(({ fate }) => fate === 'protected').map(({ source }) => source.uid),
+    declaredCount: entries.length,
     diagnostics: [...diagnostics, ...entries.flatMap((entry) => entryProblems(entry, state, rules))],
   };
+  const plan = rules.targets.length > 0 ? keepTargets(whole, rules.targets) : whole;
   return { ...plan, diagnostics: [...plan.diagnostics, ...workspaceProblems(plan, state, rules)] };
 }
 

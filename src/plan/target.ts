@@ -10,7 +10,7 @@ import {
   type Path,
   valueAt,
 } from '../model/json.js';
-import { formatMarker } from '../model/marker.js';
+import { formatMarker, readMarker } from '../model/marker.js';
 import { MARKER_KEY, SERVER_OWNED_KEYS, UI_ADDED_KEYS } from '../model/plugin-types.js';
 import type { Secret } from '../model/secret.js';
 import { masksAfterWrite } from './hidden.js';
@@ -110,6 +110,30 @@ export function buildWrite(
     jsonData: { ...settings.jsonData, [MARKER_KEY]: marker },
     secureJsonData: Object.fromEntries(secrets),
   } satisfies DataSourceInput;
+}
+
+/** The request that takes `current` back to the settings of `earlier`. Its secrets and the default flag stay. */
+export function buildRestore(earlier: DataSource, current: DataSource, writeId: string): Write {
+  const marker = readMarker(current);
+  const masked = new Set([earlier, current].flatMap((source) => readMarker(source)?.masked ?? []));
+  const kept = UNCLEARABLE_FIELDS.filter((field) => earlier[field] === '').map(
+    (field) => [field, current[field]] as const,
+  );
+  return {
+    ...settingsOf(earlier),
+    ...Object.fromEntries(kept),
+    uid: current.uid,
+    isDefault: current.isDefault,
+    version: current.version,
+    exactNumbers: earlier.exactNumbers,
+    jsonData: {
+      ...earlier.jsonData,
+      [MARKER_KEY]: marker
+        ? formatMarker({ ...marker, version: current.version + 1, masked: [...masked], write: writeId })
+        : '',
+    },
+    secureJsonData: {},
+  };
 }
 
 export type Write = ReturnType<typeof buildWrite>;

@@ -28,6 +28,8 @@ export interface PlanRules {
   maxDeletes: number;
   allowEmpty: boolean;
   allowInUse: boolean;
+  /** Uids or globs. With any, all other sources are left out of the plan. */
+  targets: readonly string[];
 }
 
 export interface PlannedEntry {
@@ -60,7 +62,9 @@ export interface Plan {
   deletes: PlannedDelete[];
   /** Orphans and unmanaged sources, which are only listed. */
   bystanders: Change[];
-  protectedCount: number;
+  protectedUids: string[];
+  /** All that git declares, also those that are no target. */
+  declaredCount: number;
   /** An error among them blocks the plan. */
   diagnostics: Diagnostic[];
 }

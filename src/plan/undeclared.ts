@@ -4,7 +4,7 @@ import type { DesiredDeletion, DesiredState } from '../model/desired.js';
 import { type Diagnostic, error, warning } from '../model/diagnostic.js';
 import { describeOwner, ownershipOf, readMarker } from '../model/marker.js';
 import { aboutSource, otherOrg } from './findings.js';
-import { derivedUid, type Match } from './match.js';
+import { derivedUid, type Match, parkingName } from './match.js';
 import type { LiveState, PlanRules } from './types.js';
 
 export interface Undeclared {
@@ -72,7 +72,9 @@ function matchDeletions(deletions: readonly DesiredDeletion[], unmatched: readon
 
   for (const item of deletions) {
     const wrongOrg = otherOrg(item.orgId, orgId);
-    const source = byUid.get(item.uid) ?? byName.get(item.name);
+    const source = byUid.get(item.uid) ?? byName.get(item.name) ?? byName.get(item.name && parkingName(item.name));
+    // A run that was killed may have left it set aside.
+    const hasName = (name: string) => item.name === undefined || name === item.name || name === parkingName(item.name);
     if (wrongOrg) {
       diagnostics.push(
         error(
@@ -81,7 +83,7 @@ function matchDeletions(deletions: readonly DesiredDeletion[], unmatched: readon
           item.locate(['orgId']),
         ),
       );
-    } else if (source && ((item.uid ?? source.uid) !== source.uid || (item.name ?? source.name) !== source.name)) {
+    } else if (source && ((item.uid ?? source.uid) !== source.uid || !hasName(source.name))) {
       const message = `"${source.name}" (uid ${source.uid}) fits only half of this item, so it is kept. Give only its name or only its uid.`;
       diagnostics.push(warning('ambiguous-deletion', message, item.locate()));
     } else if (source && !items.get(source.uid)?.allowInUse) {

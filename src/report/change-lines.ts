@@ -5,7 +5,7 @@ import type { Action, Change, Reason, SecretReason, Usage, Use } from '../model/
 import { MASK } from '../model/secret.js';
 
 /** `#` is a remark. */
-export type Sign = '+' | '~' | '-' | '#';
+export type Sign = '+' | '-' | '#';
 
 export interface ChangeLine {
   sign: Sign;
@@ -55,23 +55,20 @@ export function changeLines(change: Change): ChangeLine[] {
   const remark = (text: string): ChangeLine => ({ sign: '#', text });
   const fields = fieldLines(change);
   const secrets = change.secrets.map(({ key, reason }): ChangeLine => {
-    const sign = reason === 'removed' ? '-' : reason === 'new' || reason === 'missing-in-grafana' ? '+' : '~';
-    return { sign, text: `secureJsonData.${key} (${SECRET_REASONS[reason]})` };
+    return { sign: reason === 'removed' ? '-' : '+', text: `secureJsonData.${key} (${SECRET_REASONS[reason]})` };
   });
-  const unchanged = change.action === 'update' ? countUnchanged(change) : 0;
   return [
     ...change.reasons.map((reason) => remark(REASONS[reason])),
     ...(change.action === 'orphan' ? [remark('it is ours and gone from git, and prune is off')] : []),
     ...fields,
     ...secrets,
     ...protectLines(change),
-    ...(unchanged > 0 ? [remark(count(unchanged, 'unchanged field'))] : []),
     ...(change.usage ? usageLines(change.usage, change.action !== 'update').map(remark) : []),
   ];
 }
 
 function protectLines({ action, reasons, protect = false }: Change): ChangeLine[] {
-  if (reasons.includes('protect-changed')) return [{ sign: '~', text: `protect: ${!protect} → ${protect}` }];
+  if (reasons.includes('protect-changed')) return replacement(['protect'], !protect, protect);
   return action === 'create' && protect ? [{ sign: '+', text: 'protect: true' }] : [];
 }
 
@@ -107,8 +104,7 @@ function fieldLines({ action, patch, before }: Change): ChangeLine[] {
       const path = fromPointer(operation.path);
       const old = valueAt(before, ...path) ?? null;
       if (operation.op === 'remove') return wholeValue('-', path, old);
-      if (operation.op === 'replace')
-        return [{ sign: '~', text: `${describePath(path)}: ${transition(old, operation.value)}` }];
+      if (operation.op === 'replace') return replacement(path, old, operation.value);
       return action === 'create' && goesWithoutSaying(operation.path, operation.value)
         ? []
         : wholeValue('+', path, operation.value);
@@ -130,16 +126,33 @@ function leaves(value: Json, path: Path): { path: Path; value: Json }[] {
   return isNested ? Object.entries(value).flatMap(([key, child]) => leaves(child, [...path, key])) : [{ path, value }];
 }
 
-function transition(old: Json, value: Json): string {
-  return show(old) === show(value) ? `${show(value)} (the masked value changed)` : `${show(old)} → ${show(value)}`;
+function replacement(path: Path, old: Json, value: Json): ChangeLine[] {
+  const field = describePath(path);
+  return [
+    { sign: '-', text: `${field}: ${show(old)}` },
+    { sign: '+', text: `${field}: ${show(value)}${show(old) === show(value) ? ' (the masked value changed)' : ''}` },
+  ];
 }
 
 function show(value: Json): string {
   return value === MASK ? MASK : JSON.stringify(value);
 }
 
-function countUnchanged({ patch, before = {} }: Change): number {
+/** The fields that a change touches, for its summary. */
+export function changedFields({ action, patch, secrets, reasons }: Change): string[] {
+  if (action === 'create') return [];
+  const fields = patch.map(({ path }) => describePath(fromPointer(path.replace(/\/\d+(\/.*)?$/, ''))));
+  const others = [
+    ...secrets.map(({ key }) => `secureJsonData.${key}`),
+    ...(reasons.includes('protect-changed') ? ['protect'] : []),
+  ];
+  return [...new Set([...fields, ...others])];
+}
+
+export function unchangedRemark({ action, patch, before = {} }: Change): ChangeLine[] {
+  if (action !== 'update') return [];
   const changed = patch.map(({ path }) => fromPointer(path));
   const overlaps = (a: Path, b: Path) => a.every((key, index) => index >= b.length || key === b[index]);
-  return leaves(before, []).filter(({ path }) => !changed.some((other) => overlaps(path, other))).length;
+  const unchanged = leaves(before, []).filter(({ path }) => !changed.some((other) => overlaps(path, other))).length;
+  return unchanged > 0 ? [{ sign: '#', text: count(unchanged, 'unchanged field') }] : [];
 }

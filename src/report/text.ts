@@ -1,9 +1,10 @@
 import type { Action, Change, CheckResult, Report, WorkspaceReport } from '../model/report.js';
-import { ACTION_SIGNS, changeLines, changeTitle, type Sign } from './change-lines.js';
+import { type ChangeGroup, groupChanges, groupPlaces, groupTitle } from './change-groups.js';
+import { ACTION_SIGNS, type ChangeLine, changeTitle, type Sign } from './change-lines.js';
 import { renderDiagnostics } from './diagnostics.js';
 import { type Paint, plain, type Style } from './paint.js';
 import { safeLine } from './safe-text.js';
-import { describeTotals } from './totals.js';
+import { describeTotals, notableChecks } from './totals.js';
 
 const ACTION_STYLES: Record<Action, Style> = {
   create: 'green',
@@ -14,7 +15,7 @@ const ACTION_STYLES: Record<Action, Style> = {
   orphan: 'yellow',
   unmanaged: 'dim',
 };
-const SIGN_STYLES: Record<Sign, Style> = { '+': 'green', '~': 'yellow', '-': 'red', '#': 'dim' };
+const SIGN_STYLES: Record<Sign, Style> = { '+': 'green', '-': 'red', '#': 'dim' };
 const STATUS_STYLES = {
   passed: 'green',
   applied: 'green',
@@ -25,12 +26,16 @@ const STATUS_STYLES = {
 
 /** The report for a terminal or a log: changes, then warnings, then totals. Errors are left to `renderDiagnostics`. */
 export function renderText(report: Report, paint: Paint = plain): string {
-  const isFleet = report.workspaces.some(({ name }) => name !== 'default');
+  const { command, workspaces } = report;
+  const isFleet = workspaces.some(({ name }) => name !== 'default');
   const blocks = [
-    ...report.workspaces.flatMap((workspace) => {
-      const body = workspaceBlocks(workspace, report.command, paint);
-      return isFleet ? [heading(workspace, report, paint), ...body] : body;
-    }),
+    ...workspaces.flatMap((workspace) => [
+      isFleet ? heading(workspace, report, paint) : '',
+      checkBlock(notableChecks(workspace.preflight, command), 'preflight ', paint),
+      outcomeBlock(workspace.changes, paint),
+      checkBlock(notableChecks(workspace.checks, command), '', paint),
+    ]),
+    ...(command === 'apply' ? [] : planBlocks(groupChanges(report), paint)),
     renderDiagnostics(
       report.diagnostics.filter(({ severity }) => severity !== 'error'),
       paint,
@@ -47,33 +52,26 @@ function heading(workspace: WorkspaceReport, report: Report, paint: Paint): stri
   return `${paint('bold', safeLine(`Workspace ${name}${url ? ` (${url})` : ''}`))}${own}\n`;
 }
 
-function workspaceBlocks(
-  { changes, preflight = [], checks = [] }: WorkspaceReport,
-  command: Report['command'],
-  paint: Paint,
-): string[] {
-  const shown = command === 'drift' ? changes.filter(({ action }) => action !== 'refresh') : changes;
-  const planBlocks = () => [
-    ...shown.filter(({ action }) => action !== 'unmanaged').map((change) => changeBlock(change, paint)),
-    shown
-      .filter(({ action }) => action === 'unmanaged')
-      .map((change) => changeBlock(change, paint))
-      .join(''),
-  ];
-  return [
-    checkBlock(preflight, 'preflight ', paint),
-    ...(command === 'apply' ? [outcomeBlock(changes, paint)] : planBlocks()),
-    checkBlock(checks, '', paint),
-  ];
+function planBlocks(groups: readonly ChangeGroup[], paint: Paint): string[] {
+  const blocks = (isUnmanaged: boolean) =>
+    groups
+      .filter(({ first }) => (first.action === 'unmanaged') === isUnmanaged)
+      .map((group) => groupBlock(group, paint));
+  return [...blocks(false), blocks(true).join('')];
 }
 
-function changeBlock(change: Change, paint: Paint): string {
-  const { action, blocked } = change;
-  const title = `${paint(ACTION_STYLES[action], `${ACTION_SIGNS[action]} ${action}`)} ${safeLine(changeTitle(change))}`;
-  const lines = changeLines(change).map(({ sign, text }) =>
-    sign === '#' ? paint('dim', `# ${safeLine(text)}`) : `${paint(SIGN_STYLES[sign], sign)} ${safeLine(text)}`,
+function groupBlock(group: ChangeGroup, paint: Paint): string {
+  const {
+    first: { action, blocked },
+    risk,
+  } = group;
+  const title = `${paint(ACTION_STYLES[action], `${ACTION_SIGNS[action]} ${action}`)} ${safeLine(groupTitle(group))}`;
+  const flag = risk ? ` ${paint('red', blocked ? 'BLOCKED' : `(${risk})`)}` : '';
+  const lines = [...group.lines, ...groupPlaces(group).map((text): ChangeLine => ({ sign: '#', text }))].map(
+    ({ sign, text }) =>
+      sign === '#' ? paint('dim', `# ${safeLine(text)}`) : `${paint(SIGN_STYLES[sign], sign)} ${safeLine(text)}`,
   );
-  return `${[blocked ? `${title} ${paint('red', 'BLOCKED')}` : title, ...lines].join('\n    ')}\n`;
+  return `${[title + flag, ...lines].join('\n    ')}\n`;
 }
 
 /** The plan was shown before, so the changes are listed again only when some failed or they ended differently. */

@@ -1,6 +1,8 @@
 import { count, hasErrors } from '../model/diagnostic.js';
 import { type CheckResult, hasChanges, type Report, type Summary, type WorkspaceReport } from '../model/report.js';
 
+const PASSES_SHOWN = 10;
+
 const FAILURES = {
   plan: 'No plan could be made.',
   apply: 'Nothing was applied.',
@@ -53,6 +55,12 @@ export function describeTotals(report: Report): string {
     );
   }
 
+  const replacing = planned
+    .flatMap(({ changes }) => changes)
+    .filter(({ secrets }) => secrets.some(({ reason }) => reason === 'replaced'));
+  if (command === 'plan' && replacing.length > 0)
+    sentences.push(`It replaces the secrets of ${count(replacing.length, 'data source')}.`);
+
   for (const [label, key] of [
     ['Preflight', 'preflight'],
     ['Checks', 'checks'],
@@ -95,6 +103,14 @@ function describeOutcomes(workspaces: readonly WorkspaceReport[]): string {
   ];
   const isComplete = ended('failed') + ended('not-attempted') === 0;
   return `Apply ${isComplete ? 'complete' : 'incomplete'}: ${[...always, ...others.filter((text) => !text.startsWith('0 '))].join(', ')}.`;
+}
+
+/** Beside a large apply or drift, the checks that passed are only counted. */
+export function notableChecks(all: CheckResult[] | undefined, command: Report['command']): CheckResult[] {
+  const results = all ?? [];
+  return command === 'check' || results.length <= PASSES_SHOWN
+    ? results
+    : results.filter(({ status }) => status !== 'passed');
 }
 
 function describeChecks(results: readonly CheckResult[]): string {

@@ -60,7 +60,8 @@ describe('the diff', () => {
           # it has no marker yet
           - jsonData.httpMethod: "GET"
           + jsonData.timeInterval: "30s"
-          ~ jsonData.timeout: 5 → 9
+          - jsonData.timeout: 5
+          + jsonData.timeout: 9
           # 7 unchanged fields
 
         unmanaged STRAY (uid stray, prometheus)
@@ -80,7 +81,7 @@ describe('the diff', () => {
     );
     expect(stdout).toContain('+ protect: true');
     repo.declare([source('b')]);
-    expect((await repo.run('plan')).stdout).toContain('~ protect: true → false');
+    expect((await repo.run('plan')).stdout).toContain('- protect: true\n    + protect: false');
     await repo.expectConverges();
   });
 

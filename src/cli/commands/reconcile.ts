@@ -49,6 +49,7 @@ export function addReconcileCommands(program: Command): void {
     .addOption(new Option('--dry-run', 'only show the plan').conflicts('plan'))
     .option('--preflight', 'first try each new configuration on a temporary data source')
     .option('--verify', 'afterwards check all that was written')
+    .option('--rollback', 'with --verify: restore the settings of what passed before and fails now')
     .addHelpText('after', examples('apply', 'apply --yes --preflight --verify', 'apply --plan plan.json'));
   addConnectionFlags(addRuleFlags(applyCommand)).action((paths: string[], flags: ApplyFlags) =>
     flags.dryRun ? runPlan(paths, flags) : runApply(paths, flags),

@@ -87,7 +87,7 @@ function usageOf(effects: readonly Effect[], scan: UsageScan): Usage {
   return { ...verdict(findings, scan), ...(repointed.length > 0 && { repointed }) };
 }
 
-function countGuards({ entries, deletes }: Plan, { maxDeletes, allowEmpty }: PlanRules): Diagnostic[] {
+function countGuards({ declaredCount, deletes }: Plan, { maxDeletes, allowEmpty }: PlanRules): Diagnostic[] {
   const deleting = `The plan deletes ${count(deletes.length, 'data source')}`;
   const found: Diagnostic[] = [];
   if (deletes.length > maxDeletes) {
@@ -98,7 +98,7 @@ function countGuards({ entries, deletes }: Plan, { maxDeletes, allowEmpty }: Pla
       ),
     );
   }
-  if (deletes.length > 0 && entries.length === 0 && !allowEmpty) {
+  if (deletes.length > 0 && declaredCount === 0 && !allowEmpty) {
     found.push(
       error(
         'nothing-declared',

@@ -1,17 +1,16 @@
-import { randomBytes } from 'node:crypto';
 import pLimit from 'p-limit';
 import type { DataSource } from '../../model/data-source.js';
 import { count, error } from '../../model/diagnostic.js';
 import type { Outcome } from '../../model/report.js';
 import { compareAttachments, isPending } from '../../plan/attachments/table.js';
-import { derivedUid } from '../../plan/match.js';
+import { parkingName } from '../../plan/match.js';
 import { orderSteps, type Step } from '../../plan/order.js';
 import { buildWrite, declaredDefault } from '../../plan/target.js';
 import type { PlannedEntry } from '../../plan/types.js';
 import { readAttachments } from '../observe/attachments.js';
 import type { Planned } from '../observe/planning.js';
 import { Ledger } from './ledger.js';
-import { Writer } from './writer.js';
+import { newWriteId, Writer } from './writer.js';
 
 export interface Execution {
   outcomes: ReadonlyMap<string, Outcome>;
@@ -64,8 +63,11 @@ export class Executor {
   async #attempt(step: Step): Promise<void> {
     const ledger = this.#ledger;
     const blocker = [step.uid, ...step.needs].find((uid) => ledger.hasFallenShort(uid));
-    if (this.#planned.session.signal?.aborted) return ledger.skipped(step);
-    if (blocker !== undefined) return ledger.skipped(step, blocker);
+    const isInterrupted = this.#planned.session.signal?.aborted;
+    if (isInterrupted || blocker !== undefined) {
+      if (step.kind === 'delete') await this.#putBack(step.deletion.live);
+      return ledger.skipped(step, isInterrupted ? undefined : blocker);
+    }
     try {
       await this.#perform(step);
       ledger.succeeded(step);
@@ -76,13 +78,17 @@ export class Executor {
 
   async #perform(step: Step): Promise<void> {
     if (step.kind === 'delete') {
-      await this.#writer.delete(step.deletion.live);
+      await this.#writer.delete(this.#written.get(step.uid) ?? step.deletion.live);
       this.#liveCount--;
+    } else if (step.kind === 'set-aside') {
+      const name = parkingName(step.deletion.live.name);
+      this.#written.set(step.uid, await this.#writer.rename(step.deletion.live, name));
+      this.#ledger.notePartly(step.uid, `It is named "${name}" for now.`);
     } else if (step.kind === 'attach') {
       await this.#attach(step.entry, step.needs);
     } else if (step.kind === 'park') {
       // The uid stays, so a run that is killed here is matched and finished by the next.
-      const name = `grafsync-swap-${derivedUid(step.uid)}`;
+      const name = parkingName(step.uid);
       await this.#write(step.entry, name);
       this.#ledger.notePartly(step.uid, `It is named "${name}" for now.`);
     } else {
@@ -90,6 +96,15 @@ export class Executor {
       const pending = step.entry.attachments.filter(isPending).map(({ key }) => key);
       this.#ledger.notePartly(step.uid, `Its settings are written, but not all of its ${pending.join(' and ')}.`);
     }
+  }
+
+  /** Gives a source that was set aside its name again, unless its successor has that by now. */
+  async #putBack({ uid, name }: DataSource): Promise<void> {
+    const aside = this.#written.get(uid);
+    if (!aside || [...this.#written.values()].some((source) => source.name === name)) return;
+    const writer = new Writer(this.#planned.session.finishing(), this.#planned.readAt);
+    // If this fails too, the change's own message says what it is named.
+    if (await writer.rename(aside, name).catch(() => undefined)) this.#ledger.notePartly(uid, undefined);
   }
 
   async #write(entry: PlannedEntry, parkedAs?: string): Promise<void> {
@@ -115,7 +130,7 @@ export class Executor {
     const { session, state } = this.#planned;
     let { attachments } = entry;
     // Grafana only hides what points at a deleted source, and shows it again once that uid is back.
-    if (live && needs.length > 0) {
+    if (live && needs.some((needed) => needed !== uid)) {
       const fresh = await readAttachments(session.client, (key) => (key in desired.attachments ? [uid] : undefined));
       attachments = compareAttachments(desired.attachments, fresh, { uid, server: state.server });
     }
@@ -126,8 +141,4 @@ export class Executor {
       }
     }
   }
-}
-
-function newWriteId(): string {
-  return randomBytes(6).toString('base64url');
 }

@@ -11,7 +11,7 @@ interface Account {
   change: Change;
   stepsLeft: number;
   /** What has been written of a change that takes several steps. */
-  partly?: string;
+  partly?: string | undefined;
 }
 
 /** Keeps the outcome of every change: applied when all its steps are, failed once any is lost. */
@@ -25,7 +25,7 @@ export class Ledger {
   constructor(workspace: Workspace, steps: readonly Step[]) {
     this.#workspace = workspace;
     for (const step of steps) {
-      const change = step.kind === 'delete' ? step.deletion.change : step.entry.change;
+      const change = 'deletion' in step ? step.deletion.change : step.entry.change;
       if (change)
         this.#accounts.set(step.uid, { change, stepsLeft: (this.#accounts.get(step.uid)?.stepsLeft ?? 0) + 1 });
     }
@@ -35,7 +35,7 @@ export class Ledger {
     return (this.outcomes.get(uid) ?? 'applied') !== 'applied';
   }
 
-  notePartly(uid: string, state: string): void {
+  notePartly(uid: string, state: string | undefined): void {
     const account = this.#accounts.get(uid);
     if (account) account.partly = state;
   }

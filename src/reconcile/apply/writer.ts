@@ -1,4 +1,5 @@
-import type { DataSource } from '../../model/data-source.js';
+import { randomBytes } from 'node:crypto';
+import { type DataSource, settingsOf } from '../../model/data-source.js';
 import { listed } from '../../model/diagnostic.js';
 import { GrafsyncError } from '../../model/errors.js';
 import { MARKER_KEY } from '../../model/plugin-types.js';
@@ -13,6 +14,10 @@ import { WriteRetrier } from './write-retrier.js';
 /** A writer that sends no version slips past Grafana's check, so a record older than this is read again first. */
 const FRESH_MS = 30_000;
 const FIELDS_SHOWN = 5;
+
+export function newWriteId(): string {
+  return randomBytes(6).toString('base64url');
+}
 
 function conflict(what: string): GrafsyncError {
   return new GrafsyncError(
@@ -106,6 +111,28 @@ export class Writer {
       throw conflict('saved');
     requireStored(notStored(sent, seen, updated));
     return updated;
+  }
+
+  /** Changes nothing else, not even the marker. Names are unique, so the new one shows that the write took effect. */
+  rename(seen: DataSource, name: string): Promise<DataSource> {
+    const { routes } = this.#session;
+    return this.#retrier.write({
+      send: async () => {
+        const found = await routes.read(seen);
+        if (!found || !isUntouched(found, seen)) throw conflict(found ? 'saved' : 'deleted');
+        return routes.update(found, {
+          ...settingsOf(found),
+          uid: found.uid,
+          name,
+          version: found.version,
+          exactNumbers: found.exactNumbers,
+        });
+      },
+      settle: async (session) => {
+        const found = await session.routes.read(seen);
+        return found?.name === name ? found : undefined;
+      },
+    });
   }
 
   /** Grafana checks no version on a delete, so the source is read again just before. */

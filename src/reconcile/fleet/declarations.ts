@@ -63,6 +63,7 @@ export class Declarations {
     options: { fingerprintKey?: Secret | undefined; only?: readonly string[] } = {},
   ): Promise<DesiredState> {
     const loaded = (await this.#loading).byWorkspace.get(workspace) ?? { files: [], diagnostics: [] };
+    workspace.acceptance.readEntriesOf(loaded.files);
     const { desired, diagnostics } = await this.#expand(loaded, workspace, mode, options);
     workspace.report([...diagnostics, ...findDuplicates(desired.sources)]);
     return desired;

@@ -8,6 +8,7 @@ import { badOption, toDiagnostic } from '../../model/errors.js';
 import { Redactor } from '../../model/redactor.js';
 import { Lookups } from '../../secrets/lookups.js';
 import { findCredentialVariables } from '../../secrets/secret-variables.js';
+import { Acceptance } from './acceptance.js';
 import { DRY_RUN, requireKnownOptions } from './known-options.js';
 import { Network } from './network.js';
 import type { RunOptions } from './options.js';
@@ -56,8 +57,11 @@ export class Fleet {
   }
 
   /** In bounded parallel. A workspace whose step throws gets the error, and undefined as its result. */
-  each<Result>(step: (workspace: Workspace) => Promise<Result | undefined>): Promise<(Result | undefined)[]> {
-    return pLimit(this.#parallel).map(this.workspaces, (workspace) => workspace.attempt(() => step(workspace)));
+  each<Result>(
+    step: (workspace: Workspace) => Promise<Result | undefined>,
+    workspaces = this.workspaces,
+  ): Promise<(Result | undefined)[]> {
+    return pLimit(this.#parallel).map(workspaces, (workspace) => workspace.attempt(() => step(workspace)));
   }
 
   requireOne(command: string): void {
@@ -66,21 +70,25 @@ export class Fleet {
     throw badOption(`${command} works on one workspace. Choose with --workspace: ${names}.`);
   }
 
-  /** All findings so far. One that every workspace makes about the same line is listed once, for none of them. */
-  findings(): Diagnostic[] {
+  /** All findings so far, or else the ignored ones. One that every workspace makes about the same line is listed once, for none of them. */
+  findings({ ignored = false } = {}): Diagnostic[] {
+    const isWanted = (found: Diagnostic, { isIgnoredWarning }: Acceptance) => isIgnoredWarning(found) === ignored;
     const keyOf = (found: Diagnostic) => `${describePosition(found)} ${found.code} ${found.message}`;
     const finders = new Map<string, number>();
     for (const { diagnostics } of this.workspaces) {
       for (const key of new Set(diagnostics.map(keyOf))) finders.set(key, (finders.get(key) ?? 0) + 1);
     }
-    const own = this.workspaces.flatMap(({ name, diagnostics, pseudonyms }) =>
-      diagnostics.map((found) => {
-        const isShared =
-          found.file !== undefined && found.uid === undefined && finders.get(keyOf(found)) === this.workspaces.length;
-        return pseudonyms.show(isShared ? found : { ...found, workspace: name });
-      }),
+    const own = this.workspaces.flatMap(({ name, diagnostics, pseudonyms, acceptance }) =>
+      diagnostics
+        .filter((found) => isWanted(found, acceptance))
+        .map((found) => {
+          const isShared =
+            found.file !== undefined && found.uid === undefined && finders.get(keyOf(found)) === this.workspaces.length;
+          return pseudonyms.show(isShared ? found : { ...found, workspace: name });
+        }),
     );
-    return tidyDiagnostics([...this.diagnostics, ...own]);
+    const common = new Acceptance(this.config);
+    return tidyDiagnostics([...this.diagnostics.filter((found) => isWanted(found, common)), ...own]);
   }
 
   /** Whether or not this run uses their values, a server may repeat them. */
@@ -101,7 +109,7 @@ export async function withFleet<Result>(
   options: RunOptions,
   command: (fleet: Fleet) => Promise<Result>,
   ownOptions = DRY_RUN,
-): Promise<{ result: Result | undefined; diagnostics: Diagnostic[] }> {
+): Promise<{ result: Result | undefined; diagnostics: Diagnostic[]; ignored?: Diagnostic[] }> {
   try {
     requireKnownOptions(options, ownOptions);
   } catch (cause) {
@@ -119,5 +127,6 @@ export async function withFleet<Result>(
     diagnostics.push(toDiagnostic(cause));
   }
   await fleet?.close();
-  return { result, diagnostics: fleet?.findings() ?? diagnostics };
+  const ignored = fleet?.findings({ ignored: true });
+  return { result, diagnostics: fleet?.findings() ?? diagnostics, ignored: ignored?.length ? ignored : undefined };
 }

@@ -55,6 +55,8 @@ const COMMON: OptionKinds<Omit<PlanOptions & ApplyOptions & DriftOptions & Front
   failOnUnmanaged: 'true or false',
   preflight: 'true or false',
   verify: 'true or false',
+  rollback: 'true or false',
+  target: 'text or a list of texts',
   onPlan: 'a function',
   confirm: 'a function',
   format: 'text',

@@ -36,6 +36,8 @@ export interface SourceOptions extends RunOptions {
 }
 
 export interface RuleOptions extends SourceOptions {
+  /** Uids or globs. Only these sources' changes are kept. */
+  target?: string | readonly string[] | undefined;
   owner?: string | undefined;
   prune?: boolean | undefined;
   takeOver?: boolean | undefined;
@@ -59,6 +61,8 @@ export interface DriftOptions extends RuleOptions {
 export interface ApplyOptions extends RuleOptions {
   /** A file saved by `plan`. */
   plan?: string | undefined;
+  /** With `verify`: restore the settings of a source that passed before and fails now. */
+  rollback?: boolean | undefined;
   /** Only plan. */
   dryRun?: boolean | undefined;
   preflight?: boolean | undefined;

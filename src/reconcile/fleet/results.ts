@@ -17,10 +17,12 @@ export async function reportOnFleet(
   options: RunOptions,
   run: (fleet: Fleet) => Promise<WorkspaceReport[]>,
 ): Promise<Report> {
-  const { result = [], diagnostics } = await withFleet(options, async (fleet) =>
-    withPseudonyms(fleet, await run(fleet)),
-  );
-  return buildReport(command, result, diagnostics);
+  const {
+    result = [],
+    diagnostics,
+    ignored,
+  } = await withFleet(options, async (fleet) => withPseudonyms(fleet, await run(fleet)));
+  return { ...buildReport(command, result, diagnostics), ignored };
 }
 
 /** Asks each selected workspace. With `single`, the name of a command, there must be just one. */

@@ -1,5 +1,6 @@
 import type { Config, Declared, WorkspaceValues } from '../../model/declared.js';
 import { badOption, GrafsyncError } from '../../model/errors.js';
+import { globToRegExp } from '../../model/glob.js';
 import type { RunOptions } from './options.js';
 
 export interface WorkspaceSpec {
@@ -24,9 +25,7 @@ export function selectWorkspaces<One extends { name: string; spec: WorkspaceSpec
   all: readonly One[],
   options: RunOptions,
 ): One[] {
-  const patterns = [options.workspaces ?? [], options.workspace ?? []]
-    .flat()
-    .map((glob) => ({ glob, pattern: globToRegExp(glob) }));
+  const patterns = selectedGlobs(options).map((glob) => ({ glob, pattern: globToRegExp(glob) }));
   const idle = patterns.find(({ pattern }) => !all.some(({ name }) => pattern.test(name)));
   if (idle) {
     const known = all[0]?.spec.declared
@@ -43,17 +42,6 @@ export function selectWorkspaces<One extends { name: string; spec: WorkspaceSpec
   return chosen;
 }
 
-function globToRegExp(glob: string): RegExp {
-  const source = glob
-    .replace(/\*+/g, '*')
-    .replace(/\{([\w.,-]*)\}|\[([\w-]+)\]|[^\w-]/g, (token: string, choices?: string, range?: string) => {
-      if (choices !== undefined) return `(?:${choices.replaceAll('.', '\\.').replaceAll(',', '|')})`;
-      if (range !== undefined) return token;
-      return token === '*' ? '.*' : token === '?' ? '.' : `\\${token}`;
-    });
-  try {
-    return new RegExp(`^${source}$`);
-  } catch {
-    throw badOption(`--workspace "${glob}" is not a valid glob.`);
-  }
+export function selectedGlobs({ workspaces, workspace }: RunOptions): string[] {
+  return [workspaces ?? [], workspace ?? []].flat();
 }

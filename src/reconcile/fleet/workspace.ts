@@ -9,6 +9,7 @@ import { Pseudonyms } from '../../model/pseudonyms.js';
 import { expandAws, regionOf } from '../../secrets/aws-settings.js';
 import type { ExpansionMode, Scope } from '../../secrets/expander.js';
 import { expandWorkspace } from '../../secrets/workspace-settings.js';
+import { Acceptance } from './acceptance.js';
 import { defaultRegion, findAddress } from './address.js';
 import type { RunOptions } from './options.js';
 import type { WorkspaceSpec } from './selection.js';
@@ -28,6 +29,8 @@ export class Workspace {
   readonly name: string;
   readonly spec: WorkspaceSpec;
   readonly pseudonyms = new Pseudonyms();
+  readonly acceptance: Acceptance;
+  /** Those that are ignored too. */
   diagnostics: Diagnostic[] = [];
   url: string | undefined;
   readonly #shared: Shared;
@@ -38,6 +41,7 @@ export class Workspace {
     this.name = spec.name;
     this.spec = spec;
     this.#shared = shared;
+    this.acceptance = new Acceptance(shared.config);
   }
 
   get configPath(): string {
@@ -54,7 +58,9 @@ export class Workspace {
 
   /** Under --strict, a workspace with warnings has failed. */
   enforceStrict(): void {
-    const warnings = this.diagnostics.filter(({ severity }) => severity === 'warning').length;
+    const warnings = this.diagnostics.filter(
+      (found) => found.severity === 'warning' && !this.acceptance.isIgnoredWarning(found),
+    ).length;
     if (!this.#shared.options.strict || warnings === 0 || this.failed) return;
     this.report(error('strict', `--strict fails on ${count(warnings, 'warning')}. Mend them, or drop --strict.`));
   }

@@ -1,7 +1,7 @@
 import type { DesiredState } from '../../model/desired.js';
-import { error } from '../../model/diagnostic.js';
-import { emptySummary, type Outcome, type WorkspaceReport } from '../../model/report.js';
-import { outlinePlan } from '../../plan/outline.js';
+import { count, type Diagnostic, error, notice } from '../../model/diagnostic.js';
+import { GrafsyncError } from '../../model/errors.js';
+import { fitsAnyOf } from '../../model/glob.js';
 import { planWorkspace } from '../../plan/planner.js';
 import type { LiveState, Plan, PlanRules } from '../../plan/types.js';
 import { guardPlan, needsUsage } from '../../plan/usage/guards.js';
@@ -38,11 +38,14 @@ interface PlanningOptions extends RuleOptions {
 
 /** Plans every workspace that can be planned. The plans' own findings are left for the caller to report. */
 export async function planFleet(fleet: Fleet, options: PlanningOptions): Promise<Map<Workspace, Planned>> {
-  const rules = rulesOf(options, fleet.config);
+  // A bad option fails the run before any workspace is read.
+  const rulesFor = ({ spec }: Workspace) => rulesOf(options, fleet.config, spec);
+  fleet.workspaces.forEach(rulesFor);
   const fingerprintKey = readFingerprintKey(options.env);
   const declarations = new Declarations(fleet, options);
 
   const results = await fleet.each(async (workspace) => {
+    const rules = rulesFor(workspace);
     workspace.emit({ type: 'phase', phase: 'read' });
     const observing = workspace.connect().then((session) => {
       const observer = session && new Observer(session, rules, workspace.pseudonyms);
@@ -64,6 +67,9 @@ export async function planFleet(fleet: Fleet, options: PlanningOptions): Promise
   });
 
   const read = new Map(results.flatMap((result) => (result ? [[result.planned.workspace, result]] : [])));
+  const plans = [...read.values()].map(({ planned }) => planned);
+  if (plans.length === fleet.workspaces.length) requireEveryTarget(plans);
+  if (options.skipSecrets) fleet.diagnostics.push(...skippedSecrets(plans));
   const answeredOrgId = (workspace: Workspace) => read.get(workspace)?.planned.state.orgId;
   return new Map(
     [...read].map(([workspace, { planned, doubts, neighbours }]) => {
@@ -71,6 +77,29 @@ export async function planFleet(fleet: Fleet, options: PlanningOptions): Promise
       return [workspace, { ...planned, plan: blockDoubtfulDeletes(planned.plan, [...doubts, ...open]) }];
     }),
   );
+}
+
+/** A source may exist in only some workspaces, so a target must fit in any one. */
+function requireEveryTarget(plans: readonly Planned[]): void {
+  const uids = plans.flatMap(({ plan }) => [
+    ...plan.entries.map(({ uid }) => uid),
+    ...plan.deletes.map(({ live }) => live.uid),
+    ...plan.bystanders.filter(({ action }) => action === 'orphan').map(({ uid }) => uid),
+    ...plan.protectedUids,
+  ]);
+  const idle = plans[0]?.rules.targets.find((glob) => !uids.some(fitsAnyOf([glob])));
+  if (idle === undefined) return;
+  throw new GrafsyncError(
+    'bad-target',
+    `--target "${idle}" fits the uid of no data source that is declared or to be deleted. A plan without it shows the uids.`,
+  );
+}
+
+function skippedSecrets(plans: readonly Planned[]): Diagnostic[] {
+  const entries = plans.flatMap(({ plan }) => plan.entries);
+  const affected = entries.filter(({ desired }) => desired.secrets.size + desired.unresolved.length > 0).length;
+  const message = `The secrets of ${count(affected, 'data source')} were skipped, so a rotated one does not show here. An apply reads and sends it.`;
+  return affected > 0 ? [notice('secrets-skipped', message)] : [];
 }
 
 /** In a folder, another kind of file is skipped with a warning. With nothing else, "no changes" would mislead. */
@@ -102,21 +131,4 @@ async function planLive(
     plan = guardPlan(plan, state, scan, rules);
   }
   return { workspace, session, rules, desired, listing: await observer.listing(), state, readAt, plan };
-}
-
-/** A workspace without a plan has failed, and is reported without changes. */
-export function reportWorkspace(
-  workspace: Workspace,
-  plan: Plan | undefined,
-  outcomes?: ReadonlyMap<string, Outcome>,
-): WorkspaceReport {
-  const outline = plan
-    ? outlinePlan(plan, outcomes)
-    : { status: 'ok' as const, drift: false, changes: [], summary: emptySummary() };
-  return {
-    name: workspace.name,
-    url: workspace.url,
-    ...outline,
-    status: outline.status === 'ok' && workspace.failed ? 'error' : outline.status,
-  };
 }

@@ -36,7 +36,7 @@ export async function savePlan(
   report: Report,
 ): Promise<void> {
   const salt = newSalt();
-  const remembered = [...TEXT_OPTIONS, ...SWITCHES, 'maxDeletes', 'paths'] as const;
+  const remembered = [...TEXT_OPTIONS, ...SWITCHES, 'maxDeletes', 'paths', 'target'] as const;
   const document = {
     kind: SAVED_PLAN_KIND,
     formatVersion: FORMAT_VERSION,
@@ -85,6 +85,7 @@ export async function readSavedPlan(file: string, cwd: string | undefined): Prom
   const saved = objectAt(json, 'options');
   const options: Partial<RuleOptions> = {
     maxDeletes: numberAt(saved, 'maxDeletes'),
+    target: [valueAt(saved, 'target') ?? []].flat().map((glob) => textAt(glob)),
     paths: listAt(saved, 'paths').map((path) => textAt(path)),
   };
   for (const key of TEXT_OPTIONS) options[key] = textAt(saved, key) || undefined;

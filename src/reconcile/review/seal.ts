@@ -82,7 +82,7 @@ export function placeOf({ workspace, session, state, rules }: Planned) {
     name: workspace.name,
     url: session.url,
     orgId: state.orgId,
-    rules: { ...rules, owner: rules.owner ?? null },
+    rules: { ...rules, owner: rules.owner ?? null, targets: rules.targets.toSorted().join(' ') },
   };
 }
 

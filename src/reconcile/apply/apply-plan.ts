@@ -1,0 +1,77 @@
+import { describePosition } from '../../model/diagnostic.js';
+import type { CheckResult, Outcome } from '../../model/report.js';
+import type { PlannedEntry } from '../../plan/types.js';
+import type { ApplyOptions } from '../fleet/options.js';
+import type { Planned } from '../observe/planning.js';
+import { type Execution, Executor } from './executor.js';
+import { Preflight } from './preflight.js';
+import { Rollback } from './rollback.js';
+import { checkSources } from './verify.js';
+
+export interface ApplyProgress {
+  outcomes: ReadonlyMap<string, Outcome>;
+  preflight?: CheckResult[];
+  checks?: CheckResult[];
+}
+
+export function hasWrites({ plan: { deletes, entries } }: Planned): boolean {
+  return deletes.length > 0 || entries.some(({ change }) => change);
+}
+
+/**
+ * Tries, writes and checks one workspace's plan. It fills in `progress` as it goes, so that a late failure does not lose
+ * what was already written. `later` are the plans that wait for this one.
+ */
+export async function applyPlan(
+  planned: Planned,
+  later: readonly Planned[],
+  options: ApplyOptions,
+  progress: ApplyProgress,
+): Promise<void> {
+  const { workspace, session, plan } = planned;
+  const preflight = new Preflight(planned);
+  await preflight.sweep();
+
+  let written: Execution['written'] = new Map();
+  let rollback: Rollback | undefined;
+  if (hasWrites(planned)) {
+    if (options.preflight) {
+      workspace.emit({ type: 'phase', phase: 'preflight' });
+      const { results, diagnostics } = await preflight.run();
+      progress.preflight = results;
+      workspace.report(diagnostics);
+      if (workspace.failed) return;
+    }
+    if (options.rollback) rollback = await Rollback.prepare(planned);
+    workspace.emit({ type: 'phase', phase: 'apply' });
+    ({ outcomes: progress.outcomes, written } = await new Executor(planned).run());
+  }
+  if (!options.verify) return;
+
+  // An earlier run may have left the bad change here, and running again must not carry it on.
+  const isAwaited = changedIn(later);
+  const targets = plan.entries.filter((entry) =>
+    entry.change ? progress.outcomes.get(entry.uid) === 'applied' : isAwaited(entry),
+  );
+  if (targets.length === 0 && !hasWrites(planned)) return;
+  workspace.emit({ type: 'phase', phase: 'verify' });
+  const { results, diagnostics } = await checkSources(
+    session,
+    targets.map((entry) => ({ ...entry, live: written.get(entry.uid) ?? entry.live })),
+  );
+  progress.checks = results;
+  workspace.report(diagnostics);
+
+  const restored = (await rollback?.run(results, written)) ?? [];
+  progress.outcomes = new Map([...progress.outcomes, ...restored.map((uid) => [uid, 'failed'] as const)]);
+}
+
+/** Whether these plans create or update an entry: one with its uid or, where they lack that uid, one from its lines. */
+function changedIn(plans: readonly Planned[]): (entry: PlannedEntry) => boolean {
+  const entries = plans.flatMap(({ plan }) => plan.entries);
+  const changed = entries.filter(({ change }) => change?.action === 'create' || change?.action === 'update');
+  const known = new Set(entries.map(({ uid }) => uid));
+  const uids = new Set(changed.map(({ uid }) => uid));
+  const places = new Set(changed.map(({ desired }) => describePosition(desired.locate())));
+  return ({ uid, desired }) => (known.has(uid) ? uids.has(uid) : places.has(describePosition(desired.locate())));
+}
