@@ -17,6 +17,12 @@ export function holdsReference(value: Json | undefined): boolean {
   return typeof value === 'string' && value.includes('$');
 }
 
-export function isLeftToUi({ values }: Subject, field: string): boolean {
-  return values.ignore?.some((ignored) => field === ignored || field.startsWith(`${ignored}.`)) ?? false;
+const ignoredSets = new WeakMap<readonly string[], ReadonlySet<string>>();
+
+/** Whether `ignore` names the field, or something around it. */
+export function isLeftToUi({ values: { ignore } }: Subject, field: string): boolean {
+  if (!ignore) return false;
+  const ignored = ignoredSets.get(ignore) ?? new Set(ignore);
+  ignoredSets.set(ignore, ignored);
+  return field.split('.').some((_, index, keys) => ignored.has(keys.slice(0, index + 1).join('.')));
 }
