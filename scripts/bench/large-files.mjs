@@ -63,6 +63,7 @@ export const SHAPES = {
     (n) => `${ONE}  ? ${'k'.repeat(n)}\n  : 1\n  jsonData:\n    ? ${'pass'.repeat(n / 4)}\n    : 1\n`,
   ],
   'under-long-key': [49_000, (n) => setting(`{ ${'k'.repeat(200)}: { ${times(n, (i) => `k${i}: $SET,`)} } }`)],
+  tokens: [490_000, (n) => setting(rows(n, ' &a !!str 1 '))],
   scalars: [960_000, (n) => setting(rows(n, '1'))],
   lists: [243_000, (n) => setting(rows(n, '[]'))],
   mappings: [243_000, (n) => setting(rows(n, '{}'))],
