@@ -20,7 +20,22 @@ async function oneLineChanged() {
 it('text shows one diff once, with where it applies, and the odd one first', async () => {
   const { repo } = await oneLineChanged();
   const { stdout } = await repo.run('plan');
-  expect(stdout.slice(stdout.indexOf('~'))).toMatchInlineSnapshot();
+  expect(stdout.slice(stdout.indexOf('~'))).toMatchInlineSnapshot(`
+    "~ update S7 (uid s7, prometheus) in dev, prod: jsonData.timeout, user (differs from the rest)
+        + user: "odd"
+        - jsonData.timeout: 60
+        + jsonData.timeout: 120
+        # 7 unchanged fields
+
+    ~ update 9 data sources in dev, prod: jsonData.timeout
+        - jsonData.timeout: 60
+        + jsonData.timeout: 120
+        # 7 unchanged fields
+        # applies in dev, prod to S0 (uid s0), S1 (uid s1), S2 (uid s2), S3 (uid s3), S4 (uid s4), S5 (uid s5), S6 (uid s6), S8 (uid s8), S9 (uid s9)
+
+    Plan: 0 to create, 20 to update, 0 to delete.
+    "
+  `);
   expect((await repo.json('plan')).changes).toHaveLength(20);
 });
 
@@ -31,7 +46,62 @@ it('Markdown folds only what is usual, and names its fields', async () => {
     apiVersion: 1,
     datasources: [source('adopted', { secureJsonData: { password: '$PASSWORD' } })],
   });
-  expect((await repo.run('plan --skip-secrets --format markdown')).stdout).toMatchInlineSnapshot();
+  expect((await repo.run('plan --skip-secrets --format markdown')).stdout).toMatchInlineSnapshot(`
+    "## grafsync plan
+
+    **Plan: 1 to create, 20 to update, 0 to delete, 1 to adopt. It replaces the secrets of 1 data source.**
+
+    ### Look closely
+
+    <b>update</b> S7 (uid s7, prometheus) in dev, prod: jsonData.timeout, user, <b>differs from the rest</b>
+
+    \`\`\`diff
+    + user: "odd"
+    - jsonData.timeout: 60
+    + jsonData.timeout: 120
+    # 7 unchanged fields
+    \`\`\`
+
+    <b>adopt</b> ADOPTED (uid adopted, prometheus) in prod: secureJsonData.password, <b>replaces a secret</b>
+
+    \`\`\`diff
+    # it has no marker yet
+    + secureJsonData.password (replaces Grafana's, which cannot be compared)
+    \`\`\`
+
+
+    ### Workspaces
+
+    - <b>dev</b>: Plan: 1 to create, 10 to update, 0 to delete.
+    - <b>prod</b>: Plan: 0 to create, 10 to update, 0 to delete, 1 to adopt. It replaces the secrets of 1 data source.
+
+    ### Changes
+
+    <details><summary><b>create</b> ADOPTED (uid adopted, prometheus) in dev</summary>
+
+    \`\`\`diff
+    + url: "http://adopted.example:9090"
+    + secureJsonData.password (new)
+    \`\`\`
+
+    </details>
+    <details><summary><b>update</b> 9 data sources in dev, prod: jsonData.timeout</summary>
+
+    \`\`\`diff
+    - jsonData.timeout: 60
+    + jsonData.timeout: 120
+    # 7 unchanged fields
+    \`\`\`
+
+    applies in dev, prod to S0 (uid s0), S1 (uid s1), S2 (uid s2), S3 (uid s3), S4 (uid s4), S5 (uid s5), S6 (uid s6), S8 (uid s8), S9 (uid s9)
+
+    </details>
+
+    ### Notices
+
+    - <code>secrets-skipped</code> The secrets of 2 data sources were skipped, so a rotated one does not show here. An apply reads and sends it.
+    "
+  `);
 });
 
 it.each(['text', 'markdown'])('in %s, one cause is one message', async (format) => {
@@ -59,7 +129,10 @@ describe('what a team has accepted', () => {
     const { repo } = await setUp();
     const flawed = { access: 'browser', secureJsonData: { password: 'written' } };
     repo.write('grafsync.yaml', { ignoreWarnings: ['unknown-access'] });
-    repo.declare([source('a', { ...flawed, ignoreWarnings: ['literal-secret'] }), source('b', flawed)]);
+    repo.declare([
+      source('a', { ...flawed, ignoreWarnings: ['literal-secret'] }),
+      source('b', structuredClone(flawed)),
+    ]);
     const { report, codes } = await repo.json('validate --strict');
     expect([codes, report.ignored.length]).toEqual([['strict', 'literal-secret'], 3]);
     repo.declare([source('a', { ...flawed, ignoreWarnings: ['literal-secret'] })]);

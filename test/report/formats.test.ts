@@ -16,7 +16,7 @@ it('Markdown has totals first, then deletes and warnings, then a folded diff per
 
     ### Deletes
 
-    - **delete** OLD (uid old, loki)
+    - **delete** OLD (uid old, loki), <b>may break what uses it</b>
       - used by dashboard "Checkout"
 
     ### Warnings
@@ -25,11 +25,12 @@ it('Markdown has totals first, then deletes and warnings, then a folded diff per
 
     ### Changes
 
-    <details><summary><b>update</b> A (uid a, prometheus)</summary>
+    <details><summary><b>update</b> A (uid a, prometheus): jsonData.timeout</summary>
 
     \`\`\`diff
     # it has no marker yet
-    ! jsonData.timeout: 5 → 9
+    - jsonData.timeout: 5
+    + jsonData.timeout: 9
     # 7 unchanged fields
     \`\`\`
 
@@ -54,7 +55,7 @@ it('Markdown is cut to fit a comment, keeps the deletes, and counts what is left
   expect(stdout).toContain('**delete** OLD');
   const shown = stdout.split('</details>').length - 1;
   expect(shown).toBeGreaterThan(10);
-  expect(stdout).toMatch(new RegExp(`Left out to fit: \\d+ warnings, ${900 - shown} changes`));
+  expect(stdout).toMatch(new RegExp(`Left out to fit: ${900 - shown} changes`));
 });
 
 const HOSTILE =

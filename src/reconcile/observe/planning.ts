@@ -81,7 +81,8 @@ export async function planFleet(fleet: Fleet, options: PlanningOptions): Promise
 
 /** A source may exist in only some workspaces, so a target must fit in any one. */
 function requireEveryTarget(plans: readonly Planned[]): void {
-  const uids = plans.flatMap(({ plan }) => [
+  const uids = plans.flatMap(({ plan, desired }) => [
+    ...desired.deletions.flatMap(({ uid }) => uid ?? []),
     ...plan.entries.map(({ uid }) => uid),
     ...plan.deletes.map(({ live }) => live.uid),
     ...plan.bystanders.filter(({ action }) => action === 'orphan').map(({ uid }) => uid),

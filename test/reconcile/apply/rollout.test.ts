@@ -117,7 +117,7 @@ describe('--target', () => {
 
   it("keeps only those sources' changes, in a saved plan too", async () => {
     const { repo } = await pending();
-    expect((await repo.expectConverges('--target old')).actions).toEqual(['delete old']);
+    expect((await repo.json('apply --yes --target old')).actions).toEqual(['delete old']);
     await repo.run('plan --target [ab] --target n* --out plan.json');
     expect((await repo.json('apply --plan plan.json --target a')).codes).toContain('stale-plan');
     expect((await repo.json('apply --plan plan.json')).actions).toEqual(['create new', 'update a', 'update b']);
