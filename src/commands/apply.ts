@@ -1,3 +1,5 @@
+import { dirname } from 'node:path';
+import { currentCommit } from '../load/commit.js';
 import { error, warning } from '../model/diagnostic.js';
 import { badOption, toDiagnostic } from '../model/errors.js';
 import { fitsAnyOf } from '../model/glob.js';
@@ -52,6 +54,9 @@ export async function apply(given: ApplyOptions): Promise<Report> {
     );
 
     if (await isApproved(fleet, applicable, () => planReport(fleet, plans), options)) {
+      const commit = applicable.some(hasWrites)
+        ? await currentCommit(fleet.config ? dirname(fleet.config.path) : fleet.cwd, options.env)
+        : undefined;
       const rollout = new Rollout(fleet, omitted);
       await rollout.run(async (workspace, failedEarlier) => {
         const [planned, own] = [plans.get(workspace), progress.get(workspace)];
@@ -60,7 +65,7 @@ export async function apply(given: ApplyOptions): Promise<Report> {
         await applyPlan(
           planned,
           rollout.laterThan(workspace).flatMap((later) => plans.get(later) ?? []),
-          options,
+          { ...options, commit },
           own,
         );
         workspace.enforceStrict();

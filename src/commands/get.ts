@@ -1,7 +1,9 @@
 import type { Inspection } from '../model/inspection.js';
-import { type JsonObject, omitKeys } from '../model/json.js';
+import { type JsonObject, omitKeys, textAt } from '../model/json.js';
 import { readMarker } from '../model/marker.js';
 import { hiddenInAnyOrder, maskSource } from '../model/masking.js';
+import { MARKER_KEY } from '../model/plugin-types.js';
+import { MASK } from '../model/secret.js';
 import { DRY_RUN } from '../reconcile/fleet/known-options.js';
 import type { RunOptions } from '../reconcile/fleet/options.js';
 import { askEach } from '../reconcile/fleet/results.js';
@@ -16,6 +18,12 @@ export function get(options: RunOptions & { source: SourceSelector }): Promise<I
       const source = await findSource(session, workspace, options.source);
       // Servers before version 9, and some proxies, hand these back.
       const shown = omitKeys(source, ['password', 'basicAuthPassword', 'secureJsonData', 'exactNumbers']);
+      // A masked value could be guessed from the marker's digests.
+      const marker = textAt(source.jsonData, MARKER_KEY).replace(
+        /"(settings|attachments)":("[^"]*"|\{[^}]*\})/g,
+        `"$1":"${MASK}"`,
+      );
+      if (marker !== '') shown.jsonData = { ...source.jsonData, [MARKER_KEY]: marker };
       return { dataSource: maskSource(shown, hiddenInAnyOrder(readMarker(source)?.masked), redactor.scrub) };
     },
   );

@@ -9,6 +9,8 @@ export interface DesiredSecret {
   value?: Secret;
   /** Absent when the secret is skipped or cannot be tracked. The uid is known only after matching. */
   fingerprint?: (uid: string) => string;
+  /** The names of its references. Absent when one of them needs a variable that is not at hand. */
+  referenceNames?: string[] | undefined;
   /** Set when git spells it out, in every mode. */
   literal?: Secret;
 }

@@ -16,6 +16,23 @@ export interface Marker {
   masked: readonly string[];
   /** Random, so that a run can tell its own write from another's. The first release wrote none. */
   write: string | undefined;
+  /** By secret, a digest of the names of its references. */
+  references: ReadonlyMap<string, string>;
+  /** Undefined for a marker of the first release. */
+  applied: Applied | undefined;
+}
+
+/** What was applied, and when: enough to tell later which side has moved. */
+export interface Applied {
+  /** A digest of the settings, without those at `ignored`. */
+  settings: string;
+  /** JSON pointers of all that git left to Grafana. */
+  ignored: readonly string[];
+  /** By key, a digest of each attachment that git declared. */
+  attachments: ReadonlyMap<string, string>;
+  /** ISO 8601. */
+  at: string;
+  commit: string | undefined;
 }
 
 /** Marks the temporary data source of a preflight. */
@@ -34,18 +51,26 @@ interface LaterMarker {
 
 const FORMAT = 1;
 
+export const COMMIT_ID = /^[\da-f]{7,64}$/;
+
 export function formatMarker(marker: Marker | PreflightMarker): string {
   const head = { v: FORMAT, uid: marker.uid, owner: marker.owner };
   if (marker.kind === 'preflight') return JSON.stringify({ ...head, kind: marker.kind, createdAt: marker.createdAt });
-  const secrets = [...marker.secrets].sort(([a], [b]) => compareText(a, b));
+  const { applied } = marker;
   return JSON.stringify({
     ...head,
     protect: marker.protect || undefined,
     version: marker.version,
-    secrets: secrets.length > 0 ? Object.fromEntries(secrets) : undefined,
+    secrets: sortedObject(marker.secrets),
     masked: marker.masked.length > 0 ? marker.masked : undefined,
     write: marker.write,
+    references: sortedObject(marker.references),
+    ...(applied && { ...applied, attachments: sortedObject(applied.attachments) }),
   });
+}
+
+function sortedObject(map: ReadonlyMap<string, string>): Record<string, string> | undefined {
+  return map.size > 0 ? Object.fromEntries([...map].sort(([a], [b]) => compareText(a, b))) : undefined;
 }
 
 type Marked = Pick<DataSourceSummary, 'uid' | 'jsonData'>;
@@ -72,14 +97,31 @@ function parseMarker(source: Marked): AnyMarker | undefined {
   const kind = textAt(json, 'kind');
   if (kind === 'preflight') return { kind, ...head, createdAt: numberAt(json, 'createdAt') ?? 0 };
   if (kind !== '') return { kind: 'later' };
+  const mapAt = (key: string) =>
+    new Map(Object.entries(objectAt(json, key)).map(([name, text]) => [name, textAt(text)]));
+  const textsAt = (key: string) => listAt(json, key).map((text) => textAt(text));
+  // Anyone who may edit the source can write these, and they are shown.
+  const shaped = (key: string, shape: RegExp) => (shape.test(textAt(json, key)) ? textAt(json, key) : undefined);
+  const [settings, at] = [textAt(json, 'settings'), shaped('at', /^\d{4}-\d\d-\d\dT[\d:.]+Z$/)];
   return {
     kind: 'managed',
     ...head,
     protect: valueAt(json, 'protect') === true,
     version: numberAt(json, 'version') ?? 0,
-    secrets: new Map(Object.entries(objectAt(json, 'secrets')).map(([key, print]) => [key, textAt(print)])),
-    masked: listAt(json, 'masked').map((pointer) => textAt(pointer)),
+    secrets: mapAt('secrets'),
+    masked: textsAt('masked'),
     write: textAt(json, 'write') || undefined,
+    references: mapAt('references'),
+    applied:
+      settings && at
+        ? {
+            settings,
+            at,
+            ignored: textsAt('ignored'),
+            attachments: mapAt('attachments'),
+            commit: shaped('commit', COMMIT_ID),
+          }
+        : undefined,
   };
 }
 

@@ -16,6 +16,7 @@ export type Reason =
   | 'fingerprint-missing'
   | 'fingerprint-key-changed'
   | 'mask-missing'
+  | 'record-outdated'
   | 'another-default'
   | 'pruned'
   | 'listed-for-deletion';
@@ -23,6 +24,7 @@ export type Reason =
 export type SecretReason =
   | 'new'
   | 'rotated'
+  | 'repointed'
   | 'missing-in-grafana'
   | 'saved-outside-git'
   | 'removed'
@@ -57,6 +59,8 @@ export interface Usage {
   repointed?: (Use & { to: { uid: string } })[];
 }
 
+export type Moved = 'grafana' | 'git' | 'both' | 'unknown';
+
 export type Outcome = 'applied' | 'failed' | 'not-attempted';
 
 export interface Change extends Partial<Position> {
@@ -76,6 +80,10 @@ export interface Change extends Partial<Position> {
   owner?: string;
   /** What a delete, a rename, a change of type or a move of the default would break or repoint. */
   usage?: Usage;
+  /** For drift: which side has moved since the last apply. `unknown` where no marker tells. */
+  moved?: Moved;
+  /** The time of the last apply, as ISO 8601, and its git commit. */
+  lastApply?: { at: string; commit?: string };
   blocked?: boolean;
   /** Set by apply on all that it had to write. */
   outcome?: Outcome;

@@ -6,9 +6,10 @@ import { describeOwner, ownershipOf } from '../model/marker.js';
 import { canonicalType, isWellFormedUid } from '../model/plugin-types.js';
 import { isAtLeast, type ServerFacts } from '../model/server-facts.js';
 import { aboutEntry, otherOrg } from './findings.js';
+import { isIgnored, UNCLEARABLE_FIELDS } from './ignored.js';
 import { unmeantLosses } from './losses.js';
 import { doubtfulAuthKey, MAX_NAME_BYTES, MAX_URL_BYTES, whyUnwritable } from './server-rules.js';
-import { isIgnored, targetSettings, UNCLEARABLE_FIELDS } from './target.js';
+import { targetSettings } from './target.js';
 import type { LiveState, PlannedEntry, PlanRules } from './types.js';
 
 type Report = (severity: Severity, code: Code, message: string, ...path: Path) => void;

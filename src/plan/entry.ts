@@ -4,10 +4,11 @@ import { ownershipOf, readMarker } from '../model/marker.js';
 import { canonicalType } from '../model/plugin-types.js';
 import type { Action, Change, Reason, SecretChange } from '../model/report.js';
 import type { ServerFacts } from '../model/server-facts.js';
-import { compareAttachments, isPending, type LiveAttachments } from './attachments/table.js';
+import { compareAttachments, isPending, type LiveAttachments, type PlannedAttachment } from './attachments/table.js';
 import { comparable, isSame } from './diff.js';
 import { describeDifference } from './documents.js';
 import { lacksMasks } from './hidden.js';
+import { isOutdated, lastApplyOf, whoMoved } from './history.js';
 import type { Match } from './match.js';
 import { judgeSecrets } from './secret-changes.js';
 import { typeToSend, whyUnwritable } from './server-rules.js';
@@ -30,6 +31,9 @@ interface Decision {
   secrets: SecretChange[];
 }
 
+/** Every update brings the marker up to date. */
+const GOES_WITHOUT_SAYING: readonly Reason[] = ['mask-missing', 'record-outdated'];
+
 /** Decides what one entry needs. Whether that is allowed is judged afterwards, on the whole plan. */
 export function planEntry({ desired, uid }: Match, context: EntryContext): PlannedEntry {
   const { live, server } = context;
@@ -39,7 +43,7 @@ export function planEntry({ desired, uid }: Match, context: EntryContext): Plann
     secrets,
     action: sourceAction,
   }: Decision = live
-    ? decide(desired, live, context)
+    ? decide(desired, live, attachments, context)
     : {
         action: 'create',
         reasons: [],
@@ -62,8 +66,14 @@ export function planEntry({ desired, uid }: Match, context: EntryContext): Plann
           scrub: context.scrub,
         })
       : { patch: [] }),
+    ...(action === 'create' && { moved: 'unknown' }),
+    ...(live &&
+      action === 'update' && {
+        moved: whoMoved(live, { desired, target: targetSettings(desired, live), attachments }, secrets),
+      }),
+    lastApply: live && lastApplyOf(live),
     protect: desired.protect,
-    reasons,
+    reasons: action === 'update' ? reasons.filter((reason) => !GOES_WITHOUT_SAYING.includes(reason)) : reasons,
     secrets,
     owner: live && readMarker(live)?.owner,
     ...desired.locate(),
@@ -81,7 +91,12 @@ export function planEntry({ desired, uid }: Match, context: EntryContext): Plann
   };
 }
 
-function decide(desired: DesiredSource, live: DataSource, context: EntryContext): Decision {
+function decide(
+  desired: DesiredSource,
+  live: DataSource,
+  attachments: readonly PlannedAttachment[],
+  context: EntryContext,
+): Decision {
   const ownership = ownershipOf(live, context.owner);
   const marker = readMarker(live);
   const unwritable = whyUnwritable(desired, live, context.server) !== undefined;
@@ -94,6 +109,8 @@ function decide(desired: DesiredSource, live: DataSource, context: EntryContext)
   if ((marker?.protect ?? false) !== desired.protect) reasons.add('protect-changed');
   // An upgrade alone causes no write, so a marker of the first release waits for the next.
   if (marker?.write && lacksMasks(desired, marker)) reasons.add('mask-missing');
+  const target = targetSettings(desired, live);
+  if (marker?.applied && isOutdated(marker.applied, { desired, target, attachments })) reasons.add('record-outdated');
   for (const { reason } of verdicts) if (reason) reasons.add(reason);
   const markerDiffers = reasons.size > 0;
   if (context.sharesDefault) reasons.add('another-default');
@@ -102,9 +119,8 @@ function decide(desired: DesiredSource, live: DataSource, context: EntryContext)
   const differs =
     context.sharesDefault ||
     verdicts.some(({ action }) => action === 'update') ||
-    !isSame(comparable(live), comparable(targetSettings(desired, live)));
-  if (differs)
-    return { action: 'update', reasons: [...reasons].filter((reason) => reason !== 'mask-missing'), secrets };
+    !isSame(comparable(live), comparable(target));
+  if (differs) return { action: 'update', reasons: [...reasons], secrets };
   // A source that can be deleted must not pass for protected when its marker cannot say so.
   const lacksProtection = desired.protect && !marker?.protect && !live.readOnly;
   if (unwritable && !lacksProtection) return { action: undefined, reasons: [], secrets: [] };

@@ -5,6 +5,7 @@ import type { Action, Change } from '../model/report.js';
 import { describeLive } from './documents.js';
 import { entryProblems } from './entry-problems.js';
 import { planEntry } from './entry.js';
+import { lastApplyOf } from './history.js';
 import { type Match, matchSources } from './match.js';
 import { declaredDefault } from './target.js';
 import { keepTargets } from './targets.js';
@@ -62,5 +63,6 @@ function sharesDefault(match: Match, matches: readonly Match[], sources: readonl
 
 function listed(action: Action, source: DataSourceSummary): Change {
   const { uid, name, type } = source;
-  return { action, uid, name, type, patch: [], reasons: [], secrets: [], owner: readMarker(source)?.owner };
+  const history = action === 'unmanaged' ? {} : { moved: 'git' as const, lastApply: lastApplyOf(source) };
+  return { action, uid, name, type, patch: [], reasons: [], secrets: [], owner: readMarker(source)?.owner, ...history };
 }

@@ -3,7 +3,9 @@ import type { DesiredSecret, DesiredSource } from '../model/desired.js';
 import { compareText } from '../model/json.js';
 import type { Marker } from '../model/marker.js';
 import type { Reason, SecretChange } from '../model/report.js';
-import { isIgnored, managedSecrets } from './target.js';
+import { referencesDigest } from './history.js';
+import { isIgnored } from './ignored.js';
+import { managedSecrets } from './target.js';
 
 interface Verdict {
   action: 'update' | 'adopt' | 'refresh';
@@ -20,6 +22,8 @@ export function judgeSecrets(desired: DesiredSource, live: DataSource, marker: M
     }
     if (!marker) return [replaced(key)];
     const byFingerprint = compareFingerprints(key, secret, marker);
+    if (byFingerprint?.action !== 'update' && isRepointed(key, secret, marker))
+      return [{ action: 'update', secret: { key, reason: 'repointed' } }];
     // Some servers give 0 for every version, which tells of no save.
     if (byFingerprint?.action === 'update' || live.version === marker.version || live.version === 0)
       return byFingerprint ? [byFingerprint] : [];
@@ -33,6 +37,13 @@ export function judgeSecrets(desired: DesiredSource, live: DataSource, marker: M
     verdicts.push({ action: 'update', secret: { key, reason: 'removed' } });
   }
   return verdicts.sort((a, b) => compareText(a.secret?.key ?? '', b.secret?.key ?? ''));
+}
+
+/** Needs no access to the secret, so a pull request shows it. */
+function isRepointed(key: string, { referenceNames }: DesiredSecret, { references }: Marker): boolean {
+  return (
+    referenceNames !== undefined && references.has(key) && references.get(key) !== referencesDigest(referenceNames)
+  );
 }
 
 /** No difference is known, but the write overwrites a value that cannot be read back, so the plan says so. */

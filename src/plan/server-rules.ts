@@ -4,8 +4,8 @@ import type { DesiredSource } from '../model/desired.js';
 import { textAt } from '../model/json.js';
 import { canonicalType, isWellFormedUid, needsUrl } from '../model/plugin-types.js';
 import { isAtLeast, type ServerFacts } from '../model/server-facts.js';
+import { isIgnored } from './ignored.js';
 import type { Match } from './match.js';
-import { isIgnored } from './target.js';
 
 export const MAX_NAME_BYTES = 190;
 export const MAX_URL_BYTES = 255;

@@ -10,18 +10,13 @@ import {
   type Path,
   valueAt,
 } from '../model/json.js';
-import { formatMarker, readMarker } from '../model/marker.js';
+import { type Applied, formatMarker, type Marker, readMarker } from '../model/marker.js';
 import { MARKER_KEY, SERVER_OWNED_KEYS, UI_ADDED_KEYS } from '../model/plugin-types.js';
 import type { Secret } from '../model/secret.js';
 import { masksAfterWrite } from './hidden.js';
+import { recordOf, referencesDigest } from './history.js';
+import { isIgnored, leftToGrafana, UNCLEARABLE_FIELDS } from './ignored.js';
 import type { PlannedEntry } from './types.js';
-
-/** Grafana keeps the old value of these when it is sent an empty one. */
-export const UNCLEARABLE_FIELDS = ['url', 'basicAuthUser'] as const;
-
-export function isIgnored(desired: DesiredSource, ...path: string[]): boolean {
-  return desired.ignore.some((ignored) => ignored.every((key, index) => key === path[index]));
-}
 
 /** What git says of the default flag. An ignored flag holds only for the create. */
 export function declaredDefault({ desired, live }: { desired: DesiredSource; live: object | undefined }) {
@@ -30,16 +25,15 @@ export function declaredDefault({ desired, live }: { desired: DesiredSource; liv
 
 /** The settings that a source should have: git's, plus all that git leaves to Grafana or cannot clear. */
 export function targetSettings(desired: DesiredSource, live: DataSource | undefined): Settings {
-  const declared = { isDefault: desired.isDefault ?? live?.isDefault ?? false, ...desired.settings };
+  const declared = { isDefault: desired.isDefault ?? false, ...desired.settings };
   if (!live) return declared;
 
   const carried = [
-    ...desired.ignore,
+    ...leftToGrafana(desired),
     ...desired.unresolved.map(fromPointer),
     ...[...SERVER_OWNED_KEYS, ...UI_ADDED_KEYS]
       .filter((key) => Object.hasOwn(live.jsonData, key) && !Object.hasOwn(declared.jsonData, key))
       .map((key) => ['jsonData', key]),
-    ...UNCLEARABLE_FIELDS.filter((field) => declared[field] === '' && live[field] !== '').map((field) => [field]),
   ];
   const current = settingsOf(live);
   // A reference gives text where Grafana may hold a number.
@@ -78,25 +72,29 @@ export function managedSecrets(desired: DesiredSource) {
   return [...desired.secrets].filter(([key]) => !isIgnored(desired, 'secureJsonData', key));
 }
 
+/** Who makes a write, when, and from which commit. */
+export type Stamp = Pick<Marker, 'owner' | 'write'> & Pick<Applied, 'at' | 'commit'>;
+
 /** The request that makes `live`, or a new source, what the entry declares. */
-export function buildWrite(
-  entry: PlannedEntry,
-  live: DataSource | undefined,
-  owner: string | undefined,
-  writeId: string,
-) {
+export function buildWrite(entry: PlannedEntry, live: DataSource | undefined, stamp: Stamp) {
   const { uid, desired, type, clears } = entry;
   const settings = targetSettings(desired, live);
   const managed = managedSecrets(desired);
   const marker = formatMarker({
     kind: 'managed',
     uid,
-    owner,
+    owner: stamp.owner,
     protect: desired.protect,
     version: (live?.version ?? 0) + 1,
     secrets: new Map(managed.map(([key, { fingerprint }]) => [key, fingerprint?.(uid) ?? ''])),
     masked: masksAfterWrite(entry, live, settings),
-    write: writeId,
+    write: stamp.write,
+    references: new Map(
+      managed.flatMap(([key, { referenceNames }]) =>
+        referenceNames ? [[key, referencesDigest(referenceNames)] as const] : [],
+      ),
+    ),
+    applied: recordOf({ desired, target: settings, attachments: entry.attachments }, stamp),
   });
   const secrets: [string, string | Secret][] = clears.map((key) => [key, '']);
   for (const [key, { value }] of live ? managed : desired.secrets) if (value) secrets.push([key, value]);
@@ -129,7 +127,13 @@ export function buildRestore(earlier: DataSource, current: DataSource, writeId: 
     jsonData: {
       ...earlier.jsonData,
       [MARKER_KEY]: marker
-        ? formatMarker({ ...marker, version: current.version + 1, masked: [...masked], write: writeId })
+        ? formatMarker({
+            ...marker,
+            version: current.version + 1,
+            masked: [...masked],
+            write: writeId,
+            applied: readMarker(earlier)?.applied,
+          })
         : '',
     },
     secureJsonData: {},

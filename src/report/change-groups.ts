@@ -2,14 +2,20 @@
 import { count, listed } from '../model/diagnostic.js';
 import { groupBy } from '../model/memo.js';
 import { ACTIONS, type Change, type Report } from '../model/report.js';
-import { changedFields, type ChangeLine, changeLines, changeTitle, unchangedRemark } from './change-lines.js';
+import {
+  changedFields,
+  type ChangeLine,
+  changeLines,
+  changeTitle,
+  type PlacedChange,
+  unchangedRemark,
+} from './change-lines.js';
+import { MOVERS, storyEnding, storyLines, storyLinks } from './drift-story.js';
 
 const FIELDS_SHOWN = 4;
 const WORKSPACES_SHOWN = 6;
 /** A diff stands out when the usual one is at least this many times as common as all others together. */
 const USUAL_FACTOR = 4;
-
-export type PlacedChange = Change & { workspace: string };
 
 /** Changes with one diff. */
 export interface ChangeGroup {
@@ -18,24 +24,31 @@ export interface ChangeGroup {
   lines: ChangeLine[];
   /** Why a reviewer must not miss it. */
   risk: string | undefined;
+  /** In a drift report: the side that moved, and the sources' pages in Grafana. */
+  mover?: string | undefined;
+  links: { label: string; url: string }[];
 }
 
 export function groupChanges({ command, workspaces }: Report): ChangeGroup[] {
+  const isDrift = command === 'drift';
   const changes = workspaces
-    .flatMap(({ name, changes: own }) => own.map((change) => ({ ...change, workspace: name })))
-    .filter(({ action }) => command !== 'drift' || action !== 'refresh')
-    .map((change) => ({ change, lines: changeLines(change) }));
-  const alike = groupBy(changes, ({ change: { action, type, uid, name, blocked, outcome }, lines }) => {
+    .flatMap(({ name, url, changes: own }) => own.map((change) => ({ ...change, workspace: name, workspaceUrl: url })))
+    .filter(({ action }) => !isDrift || action !== 'refresh')
+    .map((change) => ({ change, lines: isDrift ? storyLines(change) : changeLines(change) }));
+  const alike = groupBy(changes, ({ change: { action, type, uid, name, blocked, outcome, moved }, lines }) => {
     // What is deleted or only listed has no diff to speak for it, so only its workspaces are joined.
     const source = ['delete', 'orphan', 'unmanaged'].includes(action) ? [uid, name, type] : action === 'create' && type;
-    return JSON.stringify([action, source, blocked, outcome, lines]);
+    return JSON.stringify([action, source, blocked, outcome, isDrift && moved, lines]);
   });
   const groups = [...alike.values()].flatMap(([head, ...rest]): ChangeGroup[] => {
     if (!head) return [];
     const members = [head, ...rest].map(({ change }) => change);
     const unchanged = new Set(members.map((change) => JSON.stringify(unchangedRemark(change))));
-    const lines = unchanged.size === 1 ? [...head.lines, ...unchangedRemark(head.change)] : head.lines;
-    return [{ first: head.change, members, lines, risk: riskOf(head.change) }];
+    const ending = isDrift ? storyEnding(members) : unchanged.size === 1 ? unchangedRemark(head.change) : [];
+    const story = isDrift
+      ? { mover: MOVERS[head.change.moved ?? 'unknown'], links: storyLinks(members) }
+      : { links: [] };
+    return [{ first: head.change, members, lines: [...head.lines, ...ending], risk: riskOf(head.change), ...story }];
   });
 
   const rank = ({ risk, first: { action } }: ChangeGroup) =>
@@ -77,7 +90,12 @@ export function groupTitle(group: ChangeGroup): string {
   const { length } = sourcesOf(group);
   const fields = listed(changedFields(group.first), FIELDS_SHOWN);
   const what = length === 1 ? changeTitle(group.first) : count(length, 'data source');
-  return what + inWorkspaces(group.members, WORKSPACES_SHOWN) + (fields && `: ${fields}`);
+  return (
+    what +
+    inWorkspaces(group.members, WORKSPACES_SHOWN) +
+    (group.mover ? `, ${group.mover}` : '') +
+    (fields && `: ${fields}`)
+  );
 }
 
 /** Where the diff applies, unless the title says it all: a line for each set of workspaces. */

@@ -1,11 +1,13 @@
 import { KEY_ORDER } from '../model/declared.js';
 import { count } from '../model/diagnostic.js';
 import { describePath, fromPointer, isJsonObject, type Json, type Path, valueAt } from '../model/json.js';
-import type { Action, Change, Reason, SecretReason, Usage, Use } from '../model/report.js';
+import type { Action, Change, PatchOperation, Reason, SecretReason, Usage, Use } from '../model/report.js';
 import { MASK } from '../model/secret.js';
 
-/** `#` is a remark. */
-export type Sign = '+' | '-' | '#';
+/** `~` tells what happened, in a drift report. `#` is a remark. */
+export type Sign = '+' | '-' | '~' | '#';
+
+export type PlacedChange = Change & { workspace: string; workspaceUrl: string | undefined };
 
 export interface ChangeLine {
   sign: Sign;
@@ -30,6 +32,7 @@ const REASONS: Record<Reason, string> = {
   'fingerprint-missing': "a secret's fingerprint is missing",
   'fingerprint-key-changed': 'its fingerprints were made under another key',
   'mask-missing': 'a field now comes from a secret, and the marker must say so',
+  'record-outdated': 'git and Grafana agree, and the marker must record that',
   'another-default': 'another data source is a default too, and will stop being one',
   pruned: 'it is ours and gone from git',
   'listed-for-deletion': 'it is listed under deleteDatasources',
@@ -38,6 +41,7 @@ const REASONS: Record<Reason, string> = {
 const SECRET_REASONS: Record<SecretReason, string> = {
   new: 'new',
   rotated: 'rotated',
+  repointed: 'its reference changed',
   'missing-in-grafana': 'missing in Grafana',
   'saved-outside-git': 'saved outside git',
   removed: 'removed',
@@ -51,9 +55,8 @@ export function changeTitle({ name, uid, type, owner, action }: Change): string 
 }
 
 /** The body of a change, for text and Markdown alike. */
-export function changeLines(change: Change): ChangeLine[] {
+export function changeLines(change: Change, fields = fieldLines(change)): ChangeLine[] {
   const remark = (text: string): ChangeLine => ({ sign: '#', text });
-  const fields = fieldLines(change);
   const secrets = change.secrets.map(({ key, reason }): ChangeLine => {
     return { sign: reason === 'removed' ? '-' : '+', text: `secureJsonData.${key} (${SECRET_REASONS[reason]})` };
   });
@@ -95,20 +98,25 @@ export function usageLines({ status, usedBy, repointed = [] }: Usage, isWhole = 
   return lines.length === 0 && isWhole ? ['unused: no dashboard, alert rule or data source points at it'] : lines;
 }
 
-function fieldLines({ action, patch, before }: Change): ChangeLine[] {
+/** Without the secrets, and in the order of a file. */
+export function fieldOperations({ patch }: Change): PatchOperation[] {
   const rank = (pointer: string) => KEY_ORDER.indexOf(fromPointer(pointer)[0] ?? '');
   return patch
     .filter(({ path }) => fromPointer(path)[0] !== 'secureJsonData')
-    .toSorted((a, b) => rank(a.path) - rank(b.path))
-    .flatMap((operation): ChangeLine[] => {
-      const path = fromPointer(operation.path);
-      const old = valueAt(before, ...path) ?? null;
-      if (operation.op === 'remove') return wholeValue('-', path, old);
-      if (operation.op === 'replace') return replacement(path, old, operation.value);
-      return action === 'create' && goesWithoutSaying(operation.path, operation.value)
-        ? []
-        : wholeValue('+', path, operation.value);
-    });
+    .toSorted((a, b) => rank(a.path) - rank(b.path));
+}
+
+function fieldLines(change: Change): ChangeLine[] {
+  const { action, before } = change;
+  return fieldOperations(change).flatMap((operation): ChangeLine[] => {
+    const path = fromPointer(operation.path);
+    const old = valueAt(before, ...path) ?? null;
+    if (operation.op === 'remove') return wholeValue('-', path, old);
+    if (operation.op === 'replace') return replacement(path, old, operation.value);
+    return action === 'create' && goesWithoutSaying(operation.path, operation.value)
+      ? []
+      : wholeValue('+', path, operation.value);
+  });
 }
 
 /** The heading has the name and type, and the rest of these are Grafana's defaults. */
@@ -117,11 +125,11 @@ function goesWithoutSaying(pointer: string, value: Json): boolean {
 }
 
 function wholeValue(sign: Sign, path: Path, value: Json): ChangeLine[] {
-  return leaves(value, path).map((leaf) => ({ sign, text: `${describePath(leaf.path)}: ${show(leaf.value)}` }));
+  return leaves(value, path).map((leaf) => ({ sign, text: `${describePath(leaf.path)}: ${showValue(leaf.value)}` }));
 }
 
 /** A list of plain values counts as one. */
-function leaves(value: Json, path: Path): { path: Path; value: Json }[] {
+export function leaves(value: Json, path: Path): { path: Path; value: Json }[] {
   const isNested = isJsonObject(value) || (Array.isArray(value) && value.some(isJsonObject));
   return isNested ? Object.entries(value).flatMap(([key, child]) => leaves(child, [...path, key])) : [{ path, value }];
 }
@@ -129,12 +137,15 @@ function leaves(value: Json, path: Path): { path: Path; value: Json }[] {
 function replacement(path: Path, old: Json, value: Json): ChangeLine[] {
   const field = describePath(path);
   return [
-    { sign: '-', text: `${field}: ${show(old)}` },
-    { sign: '+', text: `${field}: ${show(value)}${show(old) === show(value) ? ' (the masked value changed)' : ''}` },
+    { sign: '-', text: `${field}: ${showValue(old)}` },
+    {
+      sign: '+',
+      text: `${field}: ${showValue(value)}${showValue(old) === showValue(value) ? ' (the masked value changed)' : ''}`,
+    },
   ];
 }
 
-function show(value: Json): string {
+export function showValue(value: Json): string {
   return value === MASK ? MASK : JSON.stringify(value);
 }
 

@@ -36,14 +36,18 @@ export function renderMarkdown(report: Report, { maxBytes = MAX_BYTES } = {}): s
   const sections = [
     { title: 'Errors', noun: 'error', items: findings('error') },
     { title: 'Deletes', noun: 'delete', items: withAction('delete').map(deleteItem) },
-    { title: 'Look closely', noun: 'risky change', items: diffs.filter(({ risk }) => risk).map(riskyItem) },
+    { title: 'Look closely', noun: 'risky change', items: diffs.filter(({ risk }) => risk).map(openItem) },
     { title: 'Warnings', noun: 'warning', items: findings('warning') },
     {
       title: 'Workspaces',
       noun: 'workspace',
       items: workspaces.length > 1 ? workspaces.map((one) => workspaceItem(one, report)) : [],
     },
-    { title: 'Changes', noun: 'change', items: diffs.filter(({ risk }) => !risk).map(foldedItem) },
+    {
+      title: 'Changes',
+      noun: 'change',
+      items: diffs.filter(({ risk }) => !risk).map(command === 'drift' ? openItem : foldedItem),
+    },
     { title: 'Orphans', noun: 'orphan', items: withAction('orphan').map((group) => `- ${label(group)}\n`) },
     { title: 'Preflight', noun: 'preflight result', items: checks('preflight') },
     { title: 'Checks', noun: 'check', items: checks('checks') },
@@ -108,7 +112,7 @@ function checkItem({ status, name, check, message }: CheckResult, workspace: str
   return `- **${status.replace('-', ' ')}** ${inline(`${workspacePrefix(workspace)}${name}, ${check}: ${message}`)}\n`;
 }
 
-function riskyItem(group: ChangeGroup): string {
+function openItem(group: ChangeGroup): string {
   return `<b>${group.first.action}</b> ${label(group)}\n\n${diffOf(group)}\n`;
 }
 
@@ -117,11 +121,22 @@ function foldedItem(group: ChangeGroup): string {
 }
 
 function diffOf(group: ChangeGroup): string {
-  const lines = group.lines.map(({ sign, text }) => `${sign} ${safeLine(shortened(text, MAX_LINE_LENGTH))}`);
+  // GitHub colours `!` in a diff, and not `~`.
+  const lines = group.lines.map(
+    ({ sign, text }) => `${sign === '~' ? '!' : sign} ${safeLine(shortened(text, MAX_LINE_LENGTH))}`,
+  );
   const shown =
     lines.length > MAX_DIFF_LINES
       ? [...lines.slice(0, MAX_DIFF_LINES), `# ${count(lines.length - MAX_DIFF_LINES, 'more line')} left out`]
       : lines;
+  const links = group.links.map(
+    ({ label: text, url }) =>
+      `<a href="${url.replace(/["'<>&\s]/g, (sign) => `&#${sign.charCodeAt(0)};`)}">${inline(text)}</a>`,
+  );
   const places = groupPlaces(group).map((place) => `\n${markdownText(shortened(place, MAX_PLACES_LENGTH))}\n`);
-  return fenced(shown.join('\n') || '# no further settings', 'diff') + places.join('');
+  return (
+    fenced(shown.join('\n') || '# no further settings', 'diff') +
+    places.join('') +
+    (links.length > 0 ? `\nIn Grafana: ${links.join(', ')}\n` : '')
+  );
 }

@@ -15,7 +15,7 @@ const ACTION_STYLES: Record<Action, Style> = {
   orphan: 'yellow',
   unmanaged: 'dim',
 };
-const SIGN_STYLES: Record<Sign, Style> = { '+': 'green', '-': 'red', '#': 'dim' };
+const SIGN_STYLES: Record<Sign, Style> = { '+': 'green', '~': 'yellow', '-': 'red', '#': 'dim' };
 const STATUS_STYLES = {
   passed: 'green',
   applied: 'green',
@@ -67,9 +67,11 @@ function groupBlock(group: ChangeGroup, paint: Paint): string {
   } = group;
   const title = `${paint(ACTION_STYLES[action], `${ACTION_SIGNS[action]} ${action}`)} ${safeLine(groupTitle(group))}`;
   const flag = risk ? ` ${paint('red', blocked ? 'BLOCKED' : `(${risk})`)}` : '';
-  const lines = [...group.lines, ...groupPlaces(group).map((text): ChangeLine => ({ sign: '#', text }))].map(
-    ({ sign, text }) =>
-      sign === '#' ? paint('dim', `# ${safeLine(text)}`) : `${paint(SIGN_STYLES[sign], sign)} ${safeLine(text)}`,
+  const lines = [
+    ...group.lines,
+    ...[...groupPlaces(group), ...group.links.map(({ url }) => url)].map((text): ChangeLine => ({ sign: '#', text })),
+  ].map(({ sign, text }) =>
+    sign === '#' ? paint('dim', `# ${safeLine(text)}`) : `${paint(SIGN_STYLES[sign], sign)} ${safeLine(text)}`,
   );
   return `${[title + flag, ...lines].join('\n    ')}\n`;
 }

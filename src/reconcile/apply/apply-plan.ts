@@ -25,7 +25,7 @@ export function hasWrites({ plan: { deletes, entries } }: Planned): boolean {
 export async function applyPlan(
   planned: Planned,
   later: readonly Planned[],
-  options: ApplyOptions,
+  options: Pick<ApplyOptions, 'preflight' | 'verify' | 'rollback'> & { commit: string | undefined },
   progress: ApplyProgress,
 ): Promise<void> {
   const { workspace, session, plan } = planned;
@@ -44,7 +44,7 @@ export async function applyPlan(
     }
     if (options.rollback) rollback = await Rollback.prepare(planned);
     workspace.emit({ type: 'phase', phase: 'apply' });
-    ({ outcomes: progress.outcomes, written } = await new Executor(planned).run());
+    ({ outcomes: progress.outcomes, written } = await new Executor(planned, options.commit).run());
   }
   if (!options.verify) return;
 

@@ -10,7 +10,7 @@ import type { PlannedEntry } from '../../plan/types.js';
 import { readAttachments } from '../observe/attachments.js';
 import type { Planned } from '../observe/planning.js';
 import { Ledger } from './ledger.js';
-import { newWriteId, Writer } from './writer.js';
+import { newStamp, Writer } from './writer.js';
 
 export interface Execution {
   outcomes: ReadonlyMap<string, Outcome>;
@@ -25,9 +25,11 @@ export class Executor {
   readonly #ledger: Ledger;
   readonly #writer: Writer;
   readonly #written = new Map<string, DataSource>();
+  readonly #commit: string | undefined;
   #liveCount: number;
 
-  constructor(planned: Planned) {
+  constructor(planned: Planned, commit: string | undefined) {
+    this.#commit = commit;
     this.#planned = planned;
     this.#stages = orderSteps(planned.plan);
     this.#ledger = new Ledger(planned.workspace, this.#stages.flat());
@@ -108,15 +110,15 @@ export class Executor {
   }
 
   async #write(entry: PlannedEntry, parkedAs?: string): Promise<void> {
-    const { owner } = this.#planned.rules;
+    const stamp = () => newStamp(this.#planned.rules.owner, this.#commit);
     let live = this.#written.get(entry.uid) ?? entry.live;
     if (!live) {
-      live = await this.#writer.create(buildWrite(entry, undefined, owner, newWriteId()), () => this.#liveCount++);
+      live = await this.#writer.create(buildWrite(entry, undefined, stamp()), () => this.#liveCount++);
       this.#written.set(entry.uid, live);
       if (!live.isDefault || entry.desired.isDefault !== false) return;
       this.#ledger.notePartly(entry.uid, 'It was created, and Grafana made it the default.');
     }
-    const write = { ...buildWrite(entry, live, owner, newWriteId()), name: parkedAs ?? entry.desired.settings.name };
+    const write = { ...buildWrite(entry, live, stamp()), name: parkedAs ?? entry.desired.settings.name };
     // The default moves only with the final write, which waits for its successor.
     const flag = parkedAs === undefined ? declaredDefault(entry) : undefined;
     this.#written.set(

@@ -14,7 +14,7 @@ import type { PlannedEntry } from '../../plan/types.js';
 import type { Planned } from '../observe/planning.js';
 import { type Checked, checkSource, judge, mergeChecked } from './verify.js';
 import { wasHeldBack } from './write-retrier.js';
-import { Writer } from './writer.js';
+import { newStamp, Writer } from './writer.js';
 
 /** A younger one may belong to a run that is still going. */
 const LEFTOVER_AGE_MS = 15 * 60_000;
@@ -56,7 +56,7 @@ export class Preflight {
 
   async #try(entry: PlannedEntry): Promise<Checked> {
     const { session, rules } = this.#planned;
-    const write = buildWrite(entry, entry.live, rules.owner, '');
+    const write = buildWrite(entry, entry.live, newStamp(rules.owner));
     const obstacle = whyNotTriable(entry, write);
     if (obstacle) return judge(entry, [{ status: 'not-checked', message: `Not tried: ${obstacle}.` }], FAILURE_CODE);
 

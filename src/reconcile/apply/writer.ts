@@ -7,7 +7,7 @@ import type { AttachmentWrite } from '../../plan/attachments/attachment.js';
 import type { AttachmentRoutes } from '../../plan/attachments/table.js';
 import { comparable, isSame } from '../../plan/diff.js';
 import { carriesMarkerOf, notStored } from '../../plan/stored.js';
-import type { Write } from '../../plan/target.js';
+import type { Stamp, Write } from '../../plan/target.js';
 import type { Session } from '../fleet/session.js';
 import { WriteRetrier } from './write-retrier.js';
 
@@ -17,6 +17,10 @@ const FIELDS_SHOWN = 5;
 
 export function newWriteId(): string {
   return randomBytes(6).toString('base64url');
+}
+
+export function newStamp(owner: string | undefined, commit?: string): Stamp {
+  return { owner, commit, write: newWriteId(), at: new Date().toISOString().replace(/\.\d+/, '') };
 }
 
 function conflict(what: string): GrafsyncError {

@@ -1,0 +1,100 @@
+// The marker records what was applied. Each side is compared with that record, to tell which of them has moved.
+import { createHash } from 'node:crypto';
+import type { DataSource, DataSourceSummary, Settings } from '../model/data-source.js';
+import type { DesiredSource } from '../model/desired.js';
+import { fromPointer, isJsonObject, type Json, toPointer, withValueAt } from '../model/json.js';
+import { type Applied, readMarker } from '../model/marker.js';
+import { UI_ADDED_KEYS } from '../model/plugin-types.js';
+import type { Change, Moved, SecretChange, SecretReason } from '../model/report.js';
+import type { PlannedAttachment } from './attachments/table.js';
+import { comparable, withoutEmpty } from './diff.js';
+import { leftToGrafana } from './ignored.js';
+
+const DIGEST_LENGTH = 16;
+const MOVED_IN_GRAFANA: readonly SecretReason[] = ['missing-in-grafana', 'saved-outside-git'];
+const MOVED_IN_GIT: readonly SecretReason[] = ['new', 'rotated', 'repointed', 'removed'];
+
+/** One source's part in a plan. */
+interface Sides {
+  desired: DesiredSource;
+  /** The settings that it should have. */
+  target: Settings;
+  attachments: readonly PlannedAttachment[];
+}
+
+function digestOf(value: Json): string {
+  return createHash('sha256').update(JSON.stringify(value)).digest('base64url').slice(0, DIGEST_LENGTH);
+}
+
+function settingsDigest(settings: Settings, ignored: readonly string[]): string {
+  const left = [...ignored.map(fromPointer), ...UI_ADDED_KEYS.map((key) => ['jsonData', key])];
+  const compared = left.reduce((rest, path) => withValueAt(rest, path, undefined), comparable(settings));
+  return digestOf(withoutTrailingNulls(withoutEmpty(compared)));
+}
+
+/** An ignored item at the end of a list may or may not be there. */
+function withoutTrailingNulls(value: Json): Json {
+  if (Array.isArray(value))
+    return value.slice(0, value.findLastIndex((item) => item !== null) + 1).map(withoutTrailingNulls);
+  if (!isJsonObject(value)) return value;
+  return withoutEmpty(
+    Object.fromEntries(Object.entries(value).map(([key, child]) => [key, withoutTrailingNulls(child)])),
+  );
+}
+
+/** Its items have no order. */
+function attachmentDigest(value: Json): string {
+  return digestOf(
+    [value]
+      .flat()
+      .map((item) => JSON.stringify(item))
+      .sort(),
+  );
+}
+
+export function referencesDigest(names: string[]): string {
+  return digestOf(names);
+}
+
+export function recordOf({ desired, target, attachments }: Sides, stamp: Pick<Applied, 'at' | 'commit'>): Applied {
+  const ignored = leftToGrafana(desired).map(toPointer);
+  return {
+    settings: settingsDigest(target, ignored),
+    ignored,
+    attachments: new Map(attachments.map(({ key, declared }) => [key, attachmentDigest(declared)])),
+    at: stamp.at,
+    commit: stamp.commit,
+  };
+}
+
+/** Whether git declares something other than the record says, as it does after a pull. */
+export function isOutdated(applied: Applied, { desired, target, attachments }: Sides): boolean {
+  // With a secret skipped, what git declares of an attachment is not known.
+  const isKnown = ({ key }: PlannedAttachment) => !desired.unresolved.some((pointer) => pointer.startsWith(`/${key}/`));
+  return (
+    applied.settings !== settingsDigest(target, applied.ignored) ||
+    attachments.some((one) => isKnown(one) && applied.attachments.get(one.key) !== attachmentDigest(one.declared))
+  );
+}
+
+export function whoMoved(live: DataSource, sides: Sides, secrets: readonly SecretChange[]): Moved {
+  const marker = readMarker(live);
+  if (!marker?.applied) return 'unknown';
+  const { applied } = marker;
+  const hasReason = (reasons: readonly SecretReason[]) => secrets.some(({ reason }) => reasons.includes(reason));
+
+  const inGrafana =
+    applied.settings !== settingsDigest(live, applied.ignored) ||
+    hasReason(MOVED_IN_GRAFANA) ||
+    sides.attachments.some(
+      ({ key, before, writes }) =>
+        writes.length > 0 && applied.attachments.has(key) && applied.attachments.get(key) !== attachmentDigest(before),
+    );
+  if (!inGrafana) return 'git';
+  return isOutdated(applied, sides) || hasReason(MOVED_IN_GIT) ? 'both' : 'grafana';
+}
+
+export function lastApplyOf(source: DataSourceSummary): Change['lastApply'] {
+  const applied = readMarker(source)?.applied;
+  return applied && { at: applied.at, commit: applied.commit };
+}

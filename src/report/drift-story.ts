@@ -1,0 +1,97 @@
+// Drift is told as what happened, where a plan says what would be done about it.
+import { describePath, fromPointer, type Json, valueAt } from '../model/json.js';
+import { groupBy } from '../model/memo.js';
+import type { Change, Moved } from '../model/report.js';
+import { MASK } from '../model/secret.js';
+import { type ChangeLine, changeLines, fieldOperations, leaves, type PlacedChange, showValue } from './change-lines.js';
+import { workspacePrefix } from './diagnostics.js';
+
+const MOST_NAMED = 5;
+
+export const MOVERS: Record<Moved, string | undefined> = {
+  grafana: 'changed in Grafana',
+  git: 'changed in git',
+  both: 'changed in both',
+  unknown: undefined,
+};
+
+export function storyLines(change: Change): ChangeLine[] {
+  if (change.action === 'create') return [{ sign: '~', text: 'missing in Grafana: deleted there, or never applied' }];
+  const happenings = fieldOperations(change).flatMap((operation) => {
+    const path = fromPointer(operation.path);
+    const live = operation.op === 'add' ? undefined : (valueAt(change.before, ...path) ?? null);
+    const declared = operation.op === 'remove' ? undefined : operation.value;
+    if (live !== undefined && declared !== undefined) return [tell(change.moved, describePath(path), live, declared)];
+    return leaves(live ?? declared ?? null, path).map((leaf) =>
+      tell(
+        change.moved,
+        describePath(leaf.path),
+        live === undefined ? undefined : leaf.value,
+        declared === undefined ? undefined : leaf.value,
+      ),
+    );
+  });
+  return changeLines(
+    change,
+    happenings.map((text) => ({ sign: '~', text })),
+  );
+}
+
+function tell(moved: Moved | undefined, field: string, live: Json | undefined, declared: Json | undefined): string {
+  const shown = (value: Json | undefined) => (value === undefined ? 'not set' : showValue(value));
+  if (moved !== 'grafana' && moved !== 'git')
+    return `differs: ${field} is ${shown(live)} in Grafana and ${shown(declared)} in git`;
+  const [side, was, is] = moved === 'git' ? ['git', live, declared] : ['Grafana', declared, live];
+  if (was === undefined) return `added in ${side}: ${field} ${shown(is)}`;
+  return is === undefined
+    ? `removed in ${side}: ${field}, which was ${shown(was)}`
+    : `changed in ${side}: ${field} ${shown(was)} → ${shown(is)}`;
+}
+
+/** Since which apply, and the commands that settle it either way. `members` share one story. */
+export function storyEnding(members: readonly PlacedChange[]): ChangeLine[] {
+  const applies = members.flatMap(({ lastApply }) =>
+    lastApply
+      ? `${lastApply.at.slice(0, 16).replace('T', ' ')} UTC${lastApply.commit ? `, commit ${lastApply.commit.slice(0, 12)}` : ''}`
+      : [],
+  );
+  const since = applies.length > 0 ? [`since the apply of ${applies.sort()[0]}`] : [];
+  const commands = [...groupBy(members, ({ workspace }) => workspace).values()]
+    .slice(0, MOST_NAMED)
+    .flatMap(commandsFor);
+  return [...since, ...commands].map((text) => ({ sign: '#', text }));
+}
+
+/** For changes in one workspace. */
+function commandsFor(changes: readonly PlacedChange[]): string[] {
+  const [first] = changes;
+  if (!first?.moved) return [];
+  const { action, moved, workspace, patch } = first;
+  const uids = changes.map(({ uid }) => uid);
+  // A command that names no source takes all that has drifted there.
+  const named = uids.length <= MOST_NAMED && uids.every((uid) => /^\w[\w.-]*$/.test(uid)) ? uids : [];
+  const where = workspace === 'default' ? [] : ['--workspace', workspace];
+  const apply = [
+    'grafsync apply',
+    ...where,
+    ...named.map((uid) => `--target ${uid}`),
+    ...(action === 'orphan' ? ['--prune'] : []),
+  ].join(' ');
+  if (action !== 'update' || moved === 'git') return [`to ${action === 'orphan' ? 'delete' : 'apply'} it: ${apply}`];
+
+  const pull = ['grafsync pull', ...named, ...where, ...(moved === 'grafana' ? [] : ['--force'])].join(' ');
+  const canBePulled = patch.some(({ path }) => !path.startsWith('/secureJsonData/'));
+  return [
+    `to ${moved === 'grafana' ? 'revert it' : "take git's"}: ${apply}`,
+    ...(canBePulled ? [`to keep ${moved === 'grafana' ? 'it' : "Grafana's"}: ${pull}`] : []),
+  ];
+}
+
+/** Where each source can be seen in Grafana. */
+export function storyLinks(members: readonly PlacedChange[]): { label: string; url: string }[] {
+  return members.slice(0, MOST_NAMED).flatMap(({ action, moved, uid, name, workspace, workspaceUrl }) => {
+    if (!moved || action === 'create' || !workspaceUrl || uid.includes(MASK)) return [];
+    const url = `${workspaceUrl}/connections/datasources/edit/${encodeURIComponent(Buffer.from(uid).toString())}`;
+    return { label: workspacePrefix(workspace) + name, url };
+  });
+}
