@@ -26,7 +26,7 @@ export function deleteFindings(deletion: PlannedDelete, usage: Usage, scan: Usag
 
   const [code, problem] =
     usage.status === 'used'
-      ? (['in-use', `is used by ${describeUses(certainUses(usage))}.`] as const)
+      ? (['in-use', `is used by ${describeCertain(usage, scan)}`] as const)
       : (['usage-unknown', `may be in use: its usage is unknown. ${whyUnknown(usage, scan)}`] as const);
   const wayOut =
     'To delete it all the same, pass --allow-in-use, or list it under deleteDatasources with "allowInUse: true".';
@@ -47,7 +47,7 @@ export function updateFindings(entry: PlannedEntry, cause: Cause, usage: Usage, 
     finding(cause === 'isDefault' ? 'notice' : 'warning', 'repointed', `, and ${clause}.`),
   );
   if (usage.status === 'used') {
-    found.unshift(finding('warning', code, `, which breaks ${describeUses(certainUses(usage))}. ${wayOut}`));
+    found.unshift(finding('warning', code, `, which breaks ${describeCertain(usage, scan)} ${wayOut}`));
   } else if (usage.status === 'unknown') {
     const rest = `, and it is unknown what that breaks. ${whyUnknown(usage, scan)}`;
     found.unshift(finding(isRisky ? 'warning' : 'notice', 'usage-unknown', rest));
@@ -91,8 +91,10 @@ function describeCause(
   }
 }
 
-function certainUses({ usedBy }: Usage): Use[] {
-  return usedBy.filter(({ uncertain }) => !uncertain);
+/** Ends a sentence. After a gap, the list must not pass for complete. */
+function describeCertain({ usedBy }: Usage, { gaps: [gap] }: UsageScan): string {
+  const uses = describeUses(usedBy.filter(({ uncertain }) => !uncertain));
+  return gap === undefined ? `${uses}.` : `${uses}, and maybe more. ${gap}`;
 }
 
 function whyUnknown({ usedBy }: Usage, { gaps }: UsageScan): string {

@@ -71,6 +71,15 @@ describe('a plan', () => {
     expect(naming).toHaveLength(expected.length);
   });
 
+  it('admits a gap beside what it knows to break', async () => {
+    const { repo, org } = await changing([a], [{ ...a, name: 'Z' }], classic('A'));
+    org.addDashboard({ uid: 'locked', title: 'Locked' });
+    org.breakDashboard('locked');
+    expect((await repo.run('plan')).stdout).toContain(
+      '("Checkout"), and maybe more. The dashboard "Locked" could not be read',
+    );
+  });
+
   it('pins a uid by deleting and declaring one name, while dashboards use the name', async () => {
     const { repo, org } = await changing([], [], classic('Metrics'));
     org.put(source('random', { name: 'Metrics' }));

@@ -215,10 +215,8 @@ it(
           else if (named.some((use) => use.uid === owner)) tally.named++;
           else {
             // What could not be read cannot be named, so the plan must have said that much.
-            const said = diagnostics.filter(({ code }) => code === 'usage-unknown' || code.endsWith('in-use'));
-            const isUnread = drawnWorld.uses[Number(owner.slice('use-'.length))]?.failedReads === 99;
-            const admitsGap = said.some(({ message }) => message.includes('could not be read'));
-            expect(isUnread ? said.length > 0 : admitsGap, JSON.stringify({ drawn, was, is })).toBe(true);
+            const admitsGap = diagnostics.some(({ message }) => message.includes('could not be read'));
+            expect(admitsGap, JSON.stringify({ drawn, was, is })).toBe(true);
             tally.unread++;
           }
         }
