@@ -55,12 +55,22 @@ function compile(schemas, exported) {
     );
 }
 
-function writeValidators(name, file, exported) {
+/** These are for editors. src/load/variants/ checks and applies them before an entry meets its schema. */
+function withoutVariants(schema) {
+  const { forEach: _forEach, workspaces: _workspaces, overrides: _overrides, ...properties } = schema.properties ?? {};
+  return {
+    ...schema,
+    ...(schema.properties && { properties }),
+    ...(schema.definitions && { definitions: mapValues(schema.definitions, withoutVariants) }),
+  };
+}
+
+function writeValidators(name, file, exported, prepare = (schema) => schema) {
   const references = mapValues(exported, (fragment) => file + fragment);
   const declarations = Object.keys(exported).map((key) => `export const ${key}: Validator;`);
   writeGenerated(
     name,
-    compile({ [file]: readSchema(file) }, references),
+    compile({ [file]: prepare(readSchema(file)) }, references),
     ["import type { Validator } from '../schema-errors.js';", ...declarations].join('\n'),
   );
 }
@@ -125,6 +135,11 @@ function writeTypes() {
 }
 
 mkdirSync(GENERATED, { recursive: true });
-writeValidators('entry', `entry${SUFFIX}`, { validateEntry: '', validateDeletion: '#/definitions/deletion' });
+writeValidators(
+  'entry',
+  `entry${SUFFIX}`,
+  { validateEntry: '', validateDeletion: '#/definitions/deletion' },
+  withoutVariants,
+);
 writeValidators('config', `config${SUFFIX}`, { validateConfig: '' });
 writeTypes();

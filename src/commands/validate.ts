@@ -1,4 +1,7 @@
+import type { DesiredState } from '../model/desired.js';
+import { type Diagnostic, error } from '../model/diagnostic.js';
 import { buildReport, type Report } from '../model/report.js';
+import { otherOrg } from '../plan/findings.js';
 import { Declarations } from '../reconcile/fleet/declarations.js';
 import { withFleet } from '../reconcile/fleet/fleet.js';
 import { requireOwnOrganisation } from '../reconcile/fleet/neighbours.js';
@@ -10,12 +13,20 @@ export async function validate(options: SourceOptions): Promise<Report> {
     const declarations = new Declarations(fleet, options);
     await fleet.each(async (workspace) => {
       await workspace.attempt(() => workspace.settings('offline'));
-      await declarations.desiredState(workspace, 'offline');
+      const desired = await declarations.desiredState(workspace, 'offline');
+      workspace.report(findOtherOrgs(desired, workspace.spec.declared?.values.orgId));
       await requireOwnOrganisation(workspace, fleet, 'offline');
       workspace.enforceStrict();
     });
-    const files = await declarations.files();
-    return { files: files.length, dataSources: files.reduce((sum, { entries }) => sum + entries.length, 0) };
+    return declarations.count();
   });
   return { ...buildReport('validate', [], diagnostics), validated: result, ignored };
+}
+
+/** A plan learns the organisation from Grafana. Here only grafsync.yaml can tell. */
+function findOtherOrgs({ sources, deletions }: DesiredState, orgId: number | undefined): Diagnostic[] {
+  return [...sources, ...deletions].flatMap((item) => {
+    const problem = orgId === undefined ? undefined : otherOrg(item.orgId, orgId);
+    return problem ? error('other-org', `This ${problem}`, item.locate(['orgId'])) : [];
+  });
 }

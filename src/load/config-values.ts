@@ -4,6 +4,7 @@ import type { ParsedFile } from './read-file.js';
 import { flag, integer, listOf, mappingOf, type Reader, record, refuseUnknownKey, skipped, text } from './readers.js';
 import { checkSchema, type Rules } from './schema-errors.js';
 import { declared } from './source-file.js';
+import { ITEM_RULE, plainData } from './variants/loop.js';
 import { isNull, type Node } from './yaml/tree.js';
 
 /** Keeps a null, for the schema to refuse. */
@@ -26,7 +27,7 @@ const workspaceFields = record(
     orgId: integer,
     amg,
     aws,
-    vars: mappingOf(text),
+    vars: mappingOf(plainData),
     sources: texts,
     prune: flag,
     after: texts,
@@ -44,6 +45,7 @@ const config = record(
     sources: texts,
     ignoreUnmanaged: texts,
     ignoreWarnings: texts,
+    vars: mappingOf(plainData),
     workspaces: mappingOf(workspace),
   },
   (key, ...rest) => {
@@ -52,6 +54,12 @@ const config = record(
 );
 
 const SOURCE_RULE = 'An item of sources must be the path of a file or folder, or a glob.';
+
+const varRules = (place: string): Rules => ({
+  [`${place}.~`]: "A variable's name must be letters, digits and _, and not start with a digit.",
+  [`${place}.*`]: 'A variable must be text or a list, not a mapping. Put the value in quotes.',
+  [`${place}.*.*`]: ITEM_RULE,
+});
 
 const RULES: Rules = {
   owner: 'owner must be 1 to 64 letters, digits and . _ - /, starting with a letter or digit.',
@@ -67,8 +75,8 @@ const RULES: Rules = {
   'workspaces.*.aws': 'aws must be a mapping with a roleArn or a profile.',
   'workspaces.*.headers': 'headers must be a mapping of names to values.',
   'workspaces.*.headers.*': "A header's value must be text, such as a reference. Put it in quotes.",
-  'workspaces.*.vars.~': "A variable's name must be letters, digits and _, and not start with a digit.",
-  'workspaces.*.vars.*': 'A variable must be text, not a list or a mapping. Put the value in quotes.',
+  ...varRules('workspaces.*.vars'),
+  ...varRules('vars'),
   'workspaces.*.sources.*': SOURCE_RULE,
 };
 

@@ -39,6 +39,12 @@ const orgId: Reader = (node, findings) => {
 
 const secret: Reader = (node, findings) => (isBlank(node) ? undefined : text(node, findings));
 
+/** variants/ applies these keys and takes them off, so only `convert` meets one. */
+const unapplied: Reader = (node, findings) => {
+  findings.warn('not-converted', 'forEach, workspaces and overrides are left out. Copy them by hand.', node.at);
+  return undefined;
+};
+
 const check = record({ query: freeForm, minRows: integer, proxy: text }, refuseUnknownKey);
 
 function entryReader(info: TypeInfo | undefined): Reader {
@@ -65,6 +71,9 @@ function entryReader(info: TypeInfo | undefined): Reader {
       ignoreWarnings: listOf(text),
       version: skipped,
       editable: skipped,
+      forEach: unapplied,
+      workspaces: unapplied,
+      overrides: unapplied,
     },
     (key, field, findings, known) => reportStrayKey(key, field, findings, known, info),
   );

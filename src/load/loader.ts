@@ -1,11 +1,11 @@
 import { resolve } from 'node:path';
-import type { SourceFile } from '../model/declared.js';
 import { type Diagnostic, error, tidyDiagnostics } from '../model/diagnostic.js';
 import { remembered } from '../model/memo.js';
 import { findFiles, type FindOptions } from './find.js';
 import { readEntriesInMemory } from './in-memory.js';
 import { Pacer } from './pacer.js';
 import { type LoadedFile, readSourceFile } from './source-file.js';
+import type { WrittenFile } from './variants/template.js';
 
 const SAVED_PLAN_ADVICE = 'This is a saved plan, not a data source file. Apply it with "grafsync apply --plan FILE".';
 
@@ -23,7 +23,7 @@ export class Loader {
   async load(
     paths: readonly string[],
     options?: FindOptions,
-  ): Promise<{ files: SourceFile[]; diagnostics: Diagnostic[] }> {
+  ): Promise<{ files: WrittenFile[]; diagnostics: Diagnostic[] }> {
     const { found, diagnostics } = await findFiles(this.#cwd, paths, options);
     const named = new Set(paths.map((path) => resolve(this.#cwd, options?.base ?? '.', path)));
     const loaded: LoadedFile[] = [];
@@ -39,7 +39,7 @@ export class Loader {
   }
 
   /** Takes entries that a program has made. */
-  async loadEntries(entries: readonly object[]): Promise<{ files: SourceFile[]; diagnostics: Diagnostic[] }> {
+  async loadEntries(entries: readonly object[]): Promise<{ files: WrittenFile[]; diagnostics: Diagnostic[] }> {
     const { file, diagnostics } = await this.#pacer.run(readEntriesInMemory(this.#cwd, entries));
     return { files: file ? [file] : [], diagnostics };
   }

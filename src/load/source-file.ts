@@ -1,4 +1,4 @@
-import type { Declared, SourceFile } from '../model/declared.js';
+import type { Declared } from '../model/declared.js';
 import type { Diagnostic, Position } from '../model/diagnostic.js';
 import { readItems } from './document.js';
 import { readDeletion, readEntry } from './entry.js';
@@ -7,11 +7,12 @@ import { lintEntry } from './lint/entry.js';
 import { detectOtherFormat, FORMAT_NAMES, SAVED_PLAN_KIND } from './other-formats.js';
 import type { Work } from './pacer.js';
 import { type ParsedFile, readDocuments } from './read-file.js';
+import { isTemplate, type Template, type WrittenFile } from './variants/template.js';
 import { type Node, offsetOf, textOf } from './yaml/tree.js';
 
 export interface LoadedFile {
   /** Absent when the file could not be read at all. */
-  file?: SourceFile;
+  file?: WrittenFile;
   diagnostics: Diagnostic[];
   /** Set when it is one, and so declares nothing. */
   savedPlan?: Position;
@@ -31,13 +32,19 @@ export function* readSourceFile(cwd: string, path: string): Work<LoadedFile> {
 }
 
 /** `path` is what a `$__file{}` in it is relative to. */
-export function* readProvisioning(path: string, parsed: ParsedFile): Work<SourceFile> {
+export function* readProvisioning(path: string, parsed: ParsedFile): Work<WrittenFile> {
   const { findings } = parsed;
   const items = readItems(parsed.documents, findings);
-  const file: SourceFile = { path, entries: [], deletions: [] };
+  const file: WrittenFile = { path, entries: [], deletions: [] };
+  const entries: Template[] = [];
+  const deletions: Template[] = [];
   // Those of the top level belong to no entry.
   findings.takeNearMisses();
   for (const node of items.entries) {
+    if (isTemplate(node)) {
+      entries.push({ node, index: file.entries.length });
+      continue;
+    }
     const values = readEntry(node, findings);
     if (values) lintEntry(values, node, parsed);
     const nearMisses = findings.takeNearMisses();
@@ -45,12 +52,17 @@ export function* readProvisioning(path: string, parsed: ParsedFile): Work<Source
     yield;
   }
   for (const node of items.deletions) {
+    if (isTemplate(node)) {
+      deletions.push({ node, index: file.deletions.length });
+      continue;
+    }
     const values = readDeletion(node, findings);
     const nearMisses = findings.takeNearMisses();
     if (values) file.deletions.push({ ...declared(values, node, findings.positionOf), nearMisses });
     yield;
   }
-  return file;
+  if (entries.length + deletions.length === 0) return file;
+  return { ...file, templates: { entries, deletions, text: parsed.text, positionOf: findings.positionOf } };
 }
 
 export function declared<Values>(values: Values, node: Node, positionOf: PositionOf): Declared<Values> {

@@ -1,7 +1,11 @@
 import type { Position } from './diagnostic.js';
 import type { Json, JsonObject, Path } from './json.js';
+import type { LoopItem } from './loops.js';
 
 export type Environment = Readonly<Record<string, string | undefined>>;
+
+/** Plain text, or a list for `forEach`. A blank one is null, and an error wherever it is used. */
+export type Vars = Record<string, string | Json[] | null>;
 
 /** Values as they stand in a file: well-formed, but with their references not yet expanded. */
 export interface Declared<Values> {
@@ -9,6 +13,10 @@ export interface Declared<Values> {
   /** Where the key at `path` stands, or the nearest thing around it. Without a path, the item itself. */
   locate(path?: Path): Position;
   nearMisses?: readonly NearMiss[];
+  /** The item of the loop that made it. */
+  each?: LoopItem;
+  /** The same in every workspace that has it. An item without one is the same object in them all. */
+  identity?: string;
 }
 
 /** A key that is not read, and the path of the one that it was likely meant as. */
@@ -116,7 +124,7 @@ export type WorkspaceValues = {
   /** Each a path relative to grafsync.yaml, or PEM text. */
   clientCert?: string;
   clientKey?: string;
-  vars?: Record<string, string>;
+  vars?: Vars;
   /** In place of the common one. */
   prune?: boolean;
   /** Names or globs of the workspaces that an apply must have finished first. */
@@ -132,6 +140,8 @@ export type ConfigValues = {
   /** Codes. */
   ignoreWarnings?: string[];
   sources?: string[];
+  /** For all workspaces. A workspace's own beat them. */
+  vars?: Vars;
   workspaces?: Record<string, WorkspaceValues>;
 };
 

@@ -2,6 +2,7 @@ import type { Settings } from './data-source.js';
 import type { AttachmentKey, Check, NearMiss } from './declared.js';
 import type { Position } from './diagnostic.js';
 import type { Json, Path } from './json.js';
+import type { LoopItem } from './loops.js';
 import type { Secret } from './secret.js';
 
 export interface DesiredSecret {
@@ -36,6 +37,8 @@ export interface DesiredSource {
   references: Record<string, string>;
   /** Keys that are not read, and were likely meant as others. */
   nearMisses: readonly NearMiss[];
+  /** The item of the loop that made it. */
+  each?: LoopItem | undefined;
   locate(path?: Path): Position;
 }
 

@@ -8,6 +8,7 @@ import {
 import type { DesiredDeletion, DesiredSource, DesiredState } from '../model/desired.js';
 import type { Diagnostic } from '../model/diagnostic.js';
 import type { Path } from '../model/json.js';
+import { foldFindings } from '../model/loops.js';
 import { Pseudonyms } from '../model/pseudonyms.js';
 import { expandSecrets, type SecretOptions } from './entry-secrets.js';
 import { expandSettings, type ExpectedKind } from './entry-settings.js';
@@ -25,7 +26,7 @@ export async function expandFiles(
   options: ExpandOptions,
 ): Promise<{ desired: DesiredState; diagnostics: Diagnostic[] }> {
   const { scope, redactor, pseudonyms } = options;
-  const around = { expander: new Expander(scope), redactor, pseudonyms, diagnostics: [] };
+  const around = { expander: new Expander(scope), redactor, pseudonyms, findings: [] };
   const entries = files.flatMap((file) => file.entries.map((item) => new ItemExpansion(item, file.path, around)));
   const deletions = files.flatMap((file) => file.deletions.map((item) => new ItemExpansion(item, file.path, around)));
   await around.expander.ready();
@@ -36,7 +37,7 @@ export async function expandFiles(
     shownSecrets: [...entries, ...deletions].flatMap((item) => item.shownSecrets),
     scrub: redactor.scrub,
   };
-  return { desired, diagnostics: around.diagnostics };
+  return { desired, diagnostics: foldFindings(around.findings) };
 }
 
 function expandEntry(entry: ItemExpansion<EntryValues>, options: ExpandOptions): DesiredSource {
@@ -67,6 +68,7 @@ function expandEntry(entry: ItemExpansion<EntryValues>, options: ExpandOptions):
     protect: entry.boolean('protect') ?? false,
     checks: expandedChecks,
     nearMisses: item.nearMisses ?? [],
+    each: item.each,
     locate: (path) => item.locate(path),
   };
 }

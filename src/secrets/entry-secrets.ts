@@ -33,7 +33,7 @@ export function expandSecrets(entry: ItemExpansion<EntryValues>, options: Secret
     if (value) options.redactor.add(value);
     references[toPointer(path)] = entry.origin(text, path);
     const secret = value === undefined || options.scope.mode !== 'full' ? {} : tracked(key, value, pieces, options);
-    secrets.set(key, isLiteral ? { ...secret, literal: new Secret(text) } : secret);
+    secrets.set(key, isLiteral ? { ...secret, literal: new Secret(entry.item.each ? (value ?? text) : text) } : secret);
   }
   return { secrets, references };
 }

@@ -1,21 +1,22 @@
 import { dirname, resolve } from 'node:path';
 import type { AwsIdentity } from '../model/aws.js';
-import type { Environment } from '../model/declared.js';
 import { GrafsyncError } from '../model/errors.js';
+import type { LoopItem } from '../model/loops.js';
 import { remembered } from '../model/memo.js';
+import type { Bindings } from './bindings.js';
 import type { Lookups } from './lookups.js';
 import { checkArgument } from './stores/arguments.js';
 import type { StoredSecret } from './stores/types.js';
-import { type Lookup, parseTemplate, type Part, type Variable } from './template.js';
+import { type Lookup, parseTemplate, type Part } from './template.js';
+import type { VarAdvice } from './variable-problems.js';
+import { expandVariable } from './variables.js';
 
 /** `offline` reads nothing and accepts unset variables; `skip-secrets` reads no store and misses no secret. */
 export type ExpansionMode = 'full' | 'skip-secrets' | 'offline';
 
-export interface Scope {
+export interface Scope extends Omit<Bindings, 'each'> {
   mode: ExpansionMode;
-  env: Environment;
-  /** A workspace's own variables, which beat the environment. */
-  vars: Environment;
+  advice: VarAdvice;
   region: string | undefined;
   aws: AwsIdentity;
   secretVariables: ReadonlySet<string>;
@@ -28,6 +29,9 @@ export interface Site {
   file: string;
   isSecret: boolean;
   inArgument?: boolean;
+  each?: LoopItem | undefined;
+  /** Told of a variable that another workspace has among its vars, and this one takes from the environment. */
+  onInconsistent?: (message: string) => void;
 }
 
 export interface Piece {
@@ -81,44 +85,8 @@ export class Expander {
 
   #pieces(part: Part, site: Site): Piece[] {
     if (part.kind === 'text') return [{ origin: 'text', reference: '', value: part.text }];
-    return part.kind === 'variable' ? this.#variable(part, site) : [this.#lookup(part, site)];
-  }
-
-  #variable({ name, fallback, doubtful }: Variable, site: Site): Piece[] {
-    const { mode, secretVariables, credentialVariables } = this.scope;
-    if (credentialVariables.has(name) && !site.isSecret) {
-      throw new GrafsyncError(
-        'credential-exposed',
-        `${name} holds a credential of this run, so it may be referenced only inside secureJsonData.`,
-      );
-    }
-    const isSecret = site.isSecret || secretVariables.has(name);
-    const value = readVariable(name, this.scope);
-    const piece: Piece = { origin: isSecret ? 'secret-variable' : 'variable', reference: `\${${name}}`, value };
-    // A mistake in a default must show before the day on which the default is needed.
-    if (mode === 'offline') for (const part of fallback ?? []) this.#pieces(part, site);
-    if (value) return [piece];
-
-    // A job without secrets sees them as unset or empty, and must not take a default for the real value.
-    if (mode === 'offline' || (mode === 'skip-secrets' && isSecret)) return [{ ...piece, value: undefined }];
-    if (fallback) {
-      const inner = fallback.flatMap((part) => this.#pieces(part, site));
-      return [{ ...piece, value: '' }, ...inner.map((p) => (p.origin === 'text' ? { ...piece, value: p.value } : p))];
-    }
-    if (value === '' && !isSecret) return [piece];
-    if (mode === 'skip-secrets' && site.inArgument) return [{ ...piece, value: undefined }];
-    if (isSecret && doubtful) {
-      throw new GrafsyncError(
-        'unset-variable',
-        'A "$" in this secret starts a variable that is not set. Write "$$" for a literal "$", or ${NAME} for a variable.',
-      );
-    }
-    throw value === ''
-      ? new GrafsyncError('empty-secret', `${name} is empty, but a secret needs a value. Check where the job sets it.`)
-      : new GrafsyncError(
-          'unset-variable',
-          `${name} is not set. Set it in the environment or in the workspace's vars, or write "$$" for a literal "$".`,
-        );
+    if (part.kind === 'lookup') return [this.#lookup(part, site)];
+    return expandVariable(part, site, this.scope, (parts, at) => parts.flatMap((inner) => this.#pieces(inner, at)));
   }
 
   #lookup({ source, argument: parts }: Lookup, site: Site): Piece {
@@ -155,11 +123,6 @@ export class Expander {
     if (value === '') throw new GrafsyncError('empty-secret', `${piece.reference} is empty. Store a value there.`);
     return { ...piece, value, version: found.version };
   }
-}
-
-export function readVariable(name: string, { vars, env }: Scope): string | undefined {
-  const holder = Object.hasOwn(vars, name) && vars[name] !== undefined ? vars : env;
-  return Object.hasOwn(holder, name) ? holder[name] : undefined;
 }
 
 /** The whole value, or undefined while a piece is unresolved. */

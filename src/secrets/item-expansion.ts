@@ -1,20 +1,22 @@
 import type { Code } from '../model/codes.js';
 import { type Declared, isAttachmentKey, parseBoolean } from '../model/declared.js';
-import { type Diagnostic, error, warning } from '../model/diagnostic.js';
+import { error, warning } from '../model/diagnostic.js';
 import { toDiagnostic } from '../model/errors.js';
 import { describePath, forEachLeaf, type JsonObject, mapLeaves, type Path, toPointer, valueAt } from '../model/json.js';
+import type { LoopFinding } from '../model/loops.js';
 import { isIdentityField } from '../model/masking.js';
 import { Pseudonyms } from '../model/pseudonyms.js';
 import type { Redactor } from '../model/redactor.js';
 import { MASK, Secret } from '../model/secret.js';
 import { type Expander, isSensitive, isStored, type Piece, valueOf } from './expander.js';
 import { describeOrigin } from './origin.js';
+import { VariableProblem } from './variable-problems.js';
 
 export interface Surroundings {
   expander: Expander;
   redactor: Redactor;
   pseudonyms?: Pseudonyms;
-  diagnostics: Diagnostic[];
+  findings: LoopFinding[];
 }
 
 /** Expands the fields of one item in a file, and reports each problem at its own line. */
@@ -43,34 +45,46 @@ export class ItemExpansion<Values extends JsonObject> {
   }
 
   #site(path: Path) {
-    return { file: this.#file, isSecret: path[0] === this.#secretField };
+    return { file: this.#file, isSecret: path[0] === this.#secretField, each: this.item.each };
   }
 
   fail(code: Code, message: string, path: Path): void {
     this.failed = true;
-    this.#around.diagnostics.push(error(code, message, this.item.locate(path)));
+    this.#around.findings.push({ diagnostic: error(code, message, this.item.locate(path)), each: this.item.each });
   }
 
-  warn(code: Code, message: string, path: Path): void {
-    this.#around.diagnostics.push(warning(code, message, this.item.locate(path)));
+  warn(code: Code, message: string, path: Path, once = false): void {
+    const diagnostic = warning(code, message, this.item.locate(path));
+    this.#around.findings.push({ diagnostic, each: this.item.each, once });
+  }
+
+  #report(problem: unknown, path: Path): void {
+    const { code, message } = toDiagnostic(problem);
+    if (!(problem instanceof VariableProblem)) return this.fail(code, message, path);
+    this.failed = true;
+    const diagnostic = error(code, message, problem.position ?? this.item.locate(path));
+    this.#around.findings.push({ diagnostic, each: problem.position ? undefined : this.item.each, once: true });
   }
 
   /** After a problem, one unresolved piece. */
   pieces(text: string, path: Path): Piece[] {
     if (!text.includes('$')) return [{ origin: 'text', reference: '', value: text }];
     try {
-      const pieces = this.#around.expander.expand(text, this.#site(path));
+      const onInconsistent = (message: string) => this.warn('inconsistent-var', message, path, true);
+      const pieces = this.#around.expander.expand(text, { ...this.#site(path), onInconsistent });
       for (const piece of pieces) if (piece.value && isSensitive(piece)) this.#around.redactor.add(piece.value);
       return pieces;
     } catch (cause) {
       const problems: unknown[] = cause instanceof AggregateError ? cause.errors : [cause];
-      for (const { code, message } of problems.map(toDiagnostic)) this.fail(code, message, path);
+      for (const problem of problems) this.#report(problem, path);
       return [{ origin: 'variable', reference: '', value: undefined }];
     }
   }
 
   origin(text: string, path: Path): string {
-    return this.failed ? '' : describeOrigin(text, this.#site(path).isSecret, this.#around.expander.scope);
+    return this.failed
+      ? ''
+      : describeOrigin(text, this.#site(path).isSecret, this.#around.expander.scope, this.item.each);
   }
 
   /** For a field that is needed even when secrets are skipped, such as a name. Undefined while it is unresolved. */
@@ -105,10 +119,12 @@ export class ItemExpansion<Values extends JsonObject> {
     this.#around.pseudonyms?.add(path[0], valueOf(pieces) ?? '', shown);
   }
 
-  /** What cannot be resolved stays as written. */
+  /** What cannot be resolved stays as written, and apart from what the other items of a loop make of it. */
   text(...path: Path): string | undefined {
     const value = valueAt(this.item.values, ...path);
-    return typeof value === 'string' ? (this.shown(value, path) ?? value) : undefined;
+    if (typeof value !== 'string') return undefined;
+    const { each } = this.item;
+    return this.shown(value, path) ?? (each && /\beach\b/.test(value) ? `${value} ${each.label}` : value);
   }
 
   object(object: JsonObject, ...base: Path): JsonObject {

@@ -3,7 +3,10 @@ import type { StoreName } from './stores/types.js';
 
 export interface Variable {
   kind: 'variable';
+  /** A built one as it is written, without defaults: `PASSWORD_${STAGE}`. */
   name: string;
+  /** The text and the variables that the name is built from. */
+  built?: Part[];
   fallback?: Part[];
   /** Written without braces where it could just as well be the tail of a password, as in `Pa$sw0rd`. */
   doubtful: boolean;
@@ -22,7 +25,9 @@ const MAX_NESTING = 8;
 const MAX_REFERENCES = 1000;
 
 const OPENING = /\$(?:\$|\{(?!__|\d)|__(\w+)\{|(?!__)([A-Za-z_]\w*))|[{}]/g;
-const BRACED_NAME = /\s*([A-Za-z_][\w.-]*)\s*(\}|:-)/y;
+const NAME_START = /\s*(?=[A-Za-z_]|\$\{)/y;
+const NAME_PIECE = /[\w.-]+|\$\{/y;
+const NAME_END = /\s*(\}|:-)/y;
 
 /** Splits a value into text and references. Grafana's own macros, `$1` and a lone `$` are text. */
 export function parseTemplate(text: string): Part[] {
@@ -69,7 +74,7 @@ class TemplateParser {
       }
       endText(match.index);
       if (match[0] === '}') return parts;
-      if (++this.#references > MAX_REFERENCES) throw tooManyReferences();
+      this.#countReference();
       parts.push(this.#reference(match, depth));
       textStart = this.#at;
     }
@@ -81,6 +86,16 @@ class TemplateParser {
   #next(pattern: RegExp): RegExpExecArray | null {
     pattern.lastIndex = this.#at;
     return pattern.exec(this.#text);
+  }
+
+  #take(pattern: RegExp): RegExpExecArray | null {
+    const match = this.#next(pattern);
+    if (match) this.#at += match[0].length;
+    return match;
+  }
+
+  #countReference(): void {
+    if (++this.#references > MAX_REFERENCES) throw tooManyReferences();
   }
 
   #reference({ 1: provider, 2: bareName, index }: RegExpExecArray, depth: number): Part {
@@ -101,11 +116,25 @@ class TemplateParser {
   }
 
   #bracedVariable(depth: number): Variable {
-    const match = this.#next(BRACED_NAME);
-    if (!match?.[1]) throw malformed('A variable is written ${NAME} or ${NAME:-default}.');
-    this.#at += match[0].length;
-    const variable: Variable = { kind: 'variable', name: match[1], doubtful: false };
-    return match[2] === '}' ? variable : { ...variable, fallback: this.parts(depth + 1) };
+    const built = this.#take(NAME_START) ? this.#name(depth) : [];
+    const end = built.length > 0 ? this.#take(NAME_END) : null;
+    if (!end) throw malformed('A variable is written ${NAME} or ${NAME:-default}.');
+    const name = built.map((part) => (part.kind === 'text' ? part.text : `\${${part.name}}`)).join('');
+    const variable: Variable = { kind: 'variable', name, doubtful: false, ...(name.includes('$') && { built }) };
+    return end[1] === '}' ? variable : { ...variable, fallback: this.parts(depth + 1) };
+  }
+
+  #name(depth: number): Exclude<Part, Lookup>[] {
+    if (depth > MAX_NESTING) throw malformed('References are nested too deeply.');
+    const parts: Exclude<Part, Lookup>[] = [];
+    for (let match = this.#take(NAME_PIECE); match; match = this.#take(NAME_PIECE)) {
+      if (match[0] === '${') this.#countReference();
+      parts.push(match[0] === '${' ? this.#bracedVariable(depth + 1) : { kind: 'text', text: match[0] });
+    }
+    if (flatten(parts).some((part) => part.kind === 'lookup')) {
+      throw malformed("Only variables may stand inside a variable's name.");
+    }
+    return parts;
   }
 }
 
@@ -114,8 +143,8 @@ function flatten(parts: readonly Part[]): Part[] {
   return parts.flatMap((part) => (part.kind === 'variable' ? [part, ...flatten(part.fallback ?? [])] : [part]));
 }
 
-export function variableNames(parts: readonly Part[]): string[] {
-  return flatten(parts).flatMap((part) => (part.kind === 'variable' ? [part.name] : []));
+export function variablesIn(parts: readonly Part[]): Variable[] {
+  return flatten(parts).filter((part) => part.kind === 'variable');
 }
 
 /** Text that expands to exactly `text`. */

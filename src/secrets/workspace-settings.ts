@@ -1,5 +1,6 @@
 import type { Declared, WorkspaceValues } from '../model/declared.js';
 import type { Diagnostic } from '../model/diagnostic.js';
+import { foldFindings } from '../model/loops.js';
 import type { Redactor } from '../model/redactor.js';
 import { expandAws, namesLookup } from './aws-settings.js';
 import { Expander, type Scope, valueOf } from './expander.js';
@@ -14,7 +15,7 @@ export async function expandWorkspace(
   redactor: Redactor,
 ): Promise<{ values: WorkspaceValues; diagnostics: Diagnostic[] }> {
   const {
-    vars = {},
+    vars: _vars,
     sources: _,
     aws: _aws,
     headers: _headers,
@@ -22,19 +23,11 @@ export async function expandWorkspace(
     clientKey: _key,
     ...connection
   } = declared.values;
-  const around = { expander: new Expander(scope), redactor, diagnostics: expandAws(declared, scope).diagnostics };
+  const around = { expander: new Expander(scope), redactor, findings: [] };
   const item = new ItemExpansion({ ...declared, values: connection }, configPath, around, 'token');
   const gateway = requestGateway(declared, configPath, around);
   await around.expander.ready();
 
-  for (const [name, value] of Object.entries(vars)) {
-    if (!/\$(__\w+)?\{/.test(value)) continue;
-    item.warn(
-      'unexpanded-var',
-      `vars are not expanded, so ${name} is this very text. Put the reference in the data source file.`,
-      ['vars', name],
-    );
-  }
   const token = connection.token === undefined ? undefined : item.pieces(connection.token, ['token']);
   if (token?.every(({ origin }) => origin === 'text')) {
     item.warn('literal-secret', 'The token is written out, so git holds it. Use a reference such as $__env{NAME}.', [
@@ -60,5 +53,5 @@ export async function expandWorkspace(
     amg,
     ...gateway(),
   };
-  return { values, diagnostics: around.diagnostics };
+  return { values, diagnostics: [...expandAws(declared, scope).diagnostics, ...foldFindings(around.findings)] };
 }

@@ -33,7 +33,7 @@ workspaces:
           token: '$TOKEN',
           caCert: 'ca.pem',
           orgId: 2,
-          vars: { ACCOUNT: '012345678901', TLS: 'true', EMPTY: '' },
+          vars: { ACCOUNT: '012345678901', TLS: 'true', EMPTY: null },
         },
         prod: { amg: { workspaceId: 'g-0123456789', region: 'eu-west-1', serviceAccount: 'sync' }, sources: ['prod'] },
       },
@@ -65,7 +65,7 @@ workspaces:
     ['workspaces: { a: { amg: { workspaceId: g-12, serviceAccount: s } } }', '10 hex digits'],
     ['workspaces: { a: { amg: { workspaceId: $ID } } }', '"serviceAccount" is missing'],
     ['workspaces: { a: { vars: { db-host: x } } }', "A variable's name"],
-    ['workspaces: { a: { vars: { A: [1] } } }', 'A variable must be text'],
+    ['workspaces: { a: { vars: { A: { b: 1 } } } }', 'A variable must be text'],
     ['- a', 'The configuration must be a mapping.'],
     ['owner: a\n---\nowner: b', 'one YAML document'],
   ])('refuses %j', async (text, message) => {

@@ -24,6 +24,9 @@ describe('the schemas for editors', () => {
     [{ type: 'prometheus', jsonData: { timeout: 'soon' } }, false],
     [{ type: 'postgres', jsonData: { sslmode: 'prefer' } }, false],
     [{ type: 'loki', ignore: ['name'] }, false],
+    [{ type: 'loki', forEach: 'teams', workspaces: ['dev'], overrides: { prod: { url: null, jsonData: {} } } }, true],
+    [{ type: 'loki', workspaces: 'dev' }, false],
+    [{ type: 'loki', overrides: { prod: { ignore: ['name'] } } }, false],
     [{}, false],
   ])('judge %j as %s', (entry, valid) => {
     expect(validateSources({ apiVersion: 1, datasources: [{ name: 'A', ...entry }] })).toBe(valid);
@@ -32,6 +35,7 @@ describe('the schemas for editors', () => {
   it('check grafsync.yaml', async () => {
     const validate = await compile('config.schema.json');
     expect(validate({ owner: 'a', workspaces: { prod: { vars: { PORT: 5432 } } } })).toBe(true);
+    expect(validate({ vars: { accounts: [{ id: '1' }, 'b'] } })).toBe(true);
     expect(validate({ workspaces: { prod: { tokn: 'a' } } })).toBe(false);
   });
 

@@ -1,4 +1,4 @@
-import type { Config, Declared, WorkspaceValues } from '../../model/declared.js';
+import type { Config, Declared, Vars, WorkspaceValues } from '../../model/declared.js';
 import { badOption, GrafsyncError } from '../../model/errors.js';
 import { globToRegExp } from '../../model/glob.js';
 import type { RunOptions } from './options.js';
@@ -7,16 +7,20 @@ export interface WorkspaceSpec {
   name: string;
   /** Its part of grafsync.yaml. Undefined for the one workspace of a run without any. */
   declared: Declared<WorkspaceValues> | undefined;
+  /** The shared ones and its own. */
+  vars: Vars;
   /** Whether grafsync.yaml has no other. */
   isOnly: boolean;
 }
 
 export function configuredWorkspaces(config: Config | undefined): WorkspaceSpec[] {
   const configured = Object.entries(config?.values.workspaces ?? {});
-  if (!config || configured.length === 0) return [{ name: 'default', declared: undefined, isOnly: true }];
+  const vars = config?.values.vars ?? {};
+  if (!config || configured.length === 0) return [{ name: 'default', declared: undefined, vars, isOnly: true }];
   return configured.map(([name, values]) => ({
     name,
     declared: { values, locate: (path = []) => config.locate(['workspaces', name, ...path]) },
+    vars: { ...vars, ...values.vars },
     isOnly: configured.length === 1,
   }));
 }

@@ -14,6 +14,7 @@ import { defaultRegion, findAddress } from './address.js';
 import type { RunOptions } from './options.js';
 import type { WorkspaceSpec } from './selection.js';
 import { openSession, type Session, type SessionOptions } from './session.js';
+import { adviceOnVars, warnOfUnexpandedVars } from './vars.js';
 
 type OwnEvent<Event = RunEvent> = Event extends RunEvent ? Omit<Event, 'workspace'> : never;
 
@@ -83,9 +84,10 @@ export class Workspace {
 
   scope(mode: ExpansionMode, secretVariables: ReadonlySet<string> = new Set()): Scope {
     const values = this.spec.declared?.values ?? {};
-    const { references, options, network } = this.#shared;
+    const { references, options, network, config } = this.#shared;
     const region = defaultRegion(options.env);
-    const scope = { ...references, mode, secretVariables, vars: values.vars ?? {}, region, aws: NO_IDENTITY };
+    const advice = adviceOnVars(this.spec, config);
+    const scope = { ...references, mode, secretVariables, vars: this.spec.vars, advice, region, aws: NO_IDENTITY };
     const aws = this.spec.declared && expandAws(this.spec.declared, { ...scope, mode: 'full' });
     return {
       ...scope,
@@ -103,6 +105,7 @@ export class Workspace {
   /** Its part of grafsync.yaml with the references expanded, or undefined if that fails. A bad url throws. */
   async settings(mode: ExpansionMode): Promise<WorkspaceValues | undefined> {
     const { config, redactor } = this.#shared;
+    this.report(warnOfUnexpandedVars(this.spec, adviceOnVars(this.spec, config)));
     if (!this.spec.declared || !config) return {};
     const { values, diagnostics } = await expandWorkspace(this.spec.declared, config.path, this.scope(mode), redactor);
     this.report(diagnostics);
