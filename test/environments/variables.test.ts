@@ -92,6 +92,13 @@ describe('vars', () => {
     expect(told(repo, await repo.json('plan', { STAGE: 'dev' }))).toEqual(warned);
   });
 
+  it('give one message when the settings miss them too', async () => {
+    const { repo, configure } = await twoStages();
+    configure({ prodVars: { STAGE: undefined }, inProd: { token: '${TOKEN_${STAGE}}' } });
+    repo.declare(staged);
+    expect(await repo.json('plan')).toMatchObject({ code: 1, codes: ['unset-variable'] });
+  });
+
   it('may be left to a default in some workspaces', async () => {
     const { repo, configure } = await twoStages();
     configure({ prodVars: { WAIT: 120 } });

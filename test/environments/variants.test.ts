@@ -1,6 +1,8 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { plan } from '../../src/index.js';
-import { setUp, source } from '../support/cli.js';
+import { Repo, ROOT, setUp, source } from '../support/cli.js';
 import { ACCOUNTS, stored, told, twoStages, uidsIn } from './support.js';
 
 const cloudWatch = (fields = {}) => ({
@@ -10,6 +12,15 @@ const cloudWatch = (fields = {}) => ({
   type: 'cloudwatch',
   jsonData: { defaultRegion: '${each.region:-eu-west-1}', assumeRoleArn: 'arn:aws:iam::${each.id}:role/read' },
   ...fields,
+});
+
+it("the two files of the manual's example are valid together", async () => {
+  const page = readFileSync(join(ROOT, 'docs/environments.md'), 'utf8');
+  const [config, sources] = [...page.matchAll(/^```ya?ml\n([^]*?)^```$/gm)].map(([, text]) => text);
+  const repo = new Repo();
+  repo.write('grafsync.yaml', config);
+  repo.write('datasources/main.yaml', sources);
+  expect(await repo.json('validate --strict')).toMatchObject({ code: 0, report: { validated: { dataSources: 4 } } });
 });
 
 describe('forEach', () => {

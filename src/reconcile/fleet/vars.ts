@@ -20,3 +20,14 @@ export function warnOfUnexpandedVars({ vars }: WorkspaceSpec, advice: VarAdvice)
     return warning('unexpanded-var', message, advice.locate(name));
   });
 }
+
+const ABOUT_A_VARIABLE = /^\S+ is (not set|a var of)/;
+
+/** A workspace's settings and its files are expanded apart, and may both miss one variable. */
+export function withoutRepeats(found: readonly Diagnostic[], earlier: readonly Diagnostic[]): readonly Diagnostic[] {
+  const subject = ({ code, message }: Diagnostic) =>
+    code === 'unset-variable' || code === 'inconsistent-var' ? ABOUT_A_VARIABLE.exec(message)?.[0] : undefined;
+  if (!found.some(subject)) return found;
+  const said = new Set(earlier.flatMap((one) => subject(one) ?? []));
+  return found.filter((one) => !said.has(subject(one) ?? ''));
+}

@@ -14,7 +14,7 @@ import { defaultRegion, findAddress } from './address.js';
 import type { RunOptions } from './options.js';
 import type { WorkspaceSpec } from './selection.js';
 import { openSession, type Session, type SessionOptions } from './session.js';
-import { adviceOnVars, warnOfUnexpandedVars } from './vars.js';
+import { adviceOnVars, warnOfUnexpandedVars, withoutRepeats } from './vars.js';
 
 type OwnEvent<Event = RunEvent> = Event extends RunEvent ? Omit<Event, 'workspace'> : never;
 
@@ -54,7 +54,7 @@ export class Workspace {
   }
 
   report(diagnostics: Diagnostic | readonly Diagnostic[]): void {
-    this.diagnostics = this.diagnostics.concat(diagnostics);
+    this.diagnostics = this.diagnostics.concat(withoutRepeats([diagnostics].flat(), this.diagnostics));
   }
 
   /** Under --strict, a workspace with warnings has failed. */
