@@ -1,5 +1,6 @@
 import type { Code } from '../model/codes.js';
 import type { Diagnostic } from '../model/diagnostic.js';
+import type { Path } from '../model/json.js';
 import { Findings, type PositionOf } from './findings.js';
 import { describeLimit, LIMITS, over } from './limits.js';
 
@@ -19,8 +20,8 @@ export class BoundedFindings extends Findings {
     else this.errorCount++;
   }
 
-  override warn(code: Code, message: string, offset: number): void {
-    if (this.#hasRoom(offset)) super.warn(code, message, offset);
+  override warn(code: Code, message: string, offset: number, meant?: Path): void {
+    if (this.#hasRoom(offset)) super.warn(code, message, offset, meant);
   }
 
   override notice(code: Code, message: string, offset: number): void {
