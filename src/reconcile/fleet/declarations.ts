@@ -1,5 +1,6 @@
 import { Loader } from '../../load/loader.js';
 import { expectedKind } from '../../load/type-catalog.js';
+import type { WrittenFile } from '../../load/variants/template.js';
 import type { SourceFile } from '../../model/declared.js';
 import type { DesiredState } from '../../model/desired.js';
 import type { Diagnostic } from '../../model/diagnostic.js';
@@ -8,16 +9,11 @@ import { Secret } from '../../model/secret.js';
 import { findDuplicates } from '../../plan/duplicates.js';
 import { expandFiles } from '../../secrets/desired-state.js';
 import type { ExpansionMode } from '../../secrets/expander.js';
-import { findSecretVariables } from '../../secrets/secret-variables.js';
 import { Fleet } from './fleet.js';
 import type { SourceOptions } from './options.js';
 import { ConfiguredSources, givenPathsFor, type SourcePaths } from './source-paths.js';
+import { type Loaded, naming, WorkspaceFiles } from './workspace-files.js';
 import { Workspace } from './workspace.js';
-
-interface Loaded {
-  files: SourceFile[];
-  diagnostics: Diagnostic[];
-}
 
 export type Given = Pick<SourceOptions, 'paths' | 'datasources'>;
 
@@ -32,28 +28,34 @@ export class Declarations {
   readonly #fleet: Fleet;
   readonly #loader: Loader;
   readonly #exclude: string[];
-  readonly #byPaths = new Map<string, Promise<Loaded>>();
-  readonly #loading: Promise<{
-    byWorkspace: Map<Workspace, Loaded>;
-    files: Set<SourceFile>;
-    secretVariables: Set<string>;
-  }>;
+  readonly #byPaths = new Map<string, Promise<Loaded<WrittenFile>>>();
+  readonly #configuredFiles: WorkspaceFiles;
+  readonly #loading: Promise<{ given: WorkspaceFiles; secretVariables: Set<string> }>;
 
-  constructor(fleet: Fleet, given: Given) {
+  constructor(fleet: Fleet, given: Given & Pick<SourceOptions, 'env'>) {
     this.#fleet = fleet;
     this.#loader = new Loader(fleet.cwd);
     this.#exclude = fleet.config ? [fleet.config.path] : [];
     this.configured = new ConfiguredSources(fleet.cwd, fleet.config);
-    this.#loading = this.#loadAll(given).then((byWorkspace) => {
-      const files = new Set([...byWorkspace.values()].flatMap((loaded) => loaded.files));
-      const secretVariables = findSecretVariables(files);
-      fleet.redactVariables(secretVariables);
-      return { byWorkspace, files, secretVariables };
-    });
+    this.#configuredFiles = new WorkspaceFiles(fleet, given.env, (name) =>
+      this.#load({ ...this.configured.of(name), diagnostics: [] }),
+    );
+    this.#loading = this.#loadAll(given);
   }
 
-  async files(): Promise<SourceFile[]> {
-    return [...(await this.#loading).files];
+  /** An entry counts once however many workspaces have it, and a loop once for each item. */
+  async count(): Promise<{ files: number; dataSources: number }> {
+    const { given } = await this.#loading;
+    const loaded = await Promise.all(this.#fleet.workspaces.map((workspace) => given.of(workspace)));
+    const files = loaded.flatMap((one) => one.files);
+    const entries = new Set(files.flatMap((file) => file.entries.map((entry) => entry.identity ?? entry)));
+    return { files: new Set(files.map(({ path }) => path)).size, dataSources: entries.size };
+  }
+
+  /** What git declares for one workspace, with every reference still text. It connects to nothing. */
+  async unexpanded(workspace: Workspace): Promise<Loaded & { secretVariables: ReadonlySet<string> }> {
+    const { given, secretVariables } = await this.#loading;
+    return { ...(await given.ofOwnOrganisation(workspace, { offline: true })), secretVariables };
   }
 
   /** What git declares for one workspace. Every problem goes to the workspace, which has then failed. */
@@ -62,17 +64,16 @@ export class Declarations {
     mode: ExpansionMode,
     options: { fingerprintKey?: Secret | undefined; only?: readonly string[] } = {},
   ): Promise<DesiredState> {
-    const loaded = (await this.#loading).byWorkspace.get(workspace) ?? { files: [], diagnostics: [] };
-    workspace.acceptance.readEntriesOf(loaded.files);
-    const { desired, diagnostics } = await this.#expand(loaded, workspace, mode, options);
-    workspace.report([...diagnostics, ...findDuplicates(desired.sources)]);
+    const { given } = await this.#loading;
+    workspace.acceptance.readEntriesOf((await given.of(workspace)).files);
+    const { desired, diagnostics } = await this.#expand(given, workspace, mode, options);
+    workspace.report([...diagnostics, ...findDuplicates(desired.sources, workspace.spec.declared?.values.orgId)]);
     return desired;
   }
 
   /** The names and uids in all files that grafsync.yaml gives a workspace, whichever of them this run was given. */
   async configuredIdentities(workspace: Workspace): Promise<{ desired: DesiredState; diagnostics: Diagnostic[] }> {
-    const loaded = await this.#load({ ...this.configured.of(workspace.name), diagnostics: [] });
-    return this.#expand(loaded, workspace, 'skip-secrets', { only: ['name', 'uid', 'type'] });
+    return this.#expand(this.#configuredFiles, workspace, 'skip-secrets', { only: ['name', 'uid', 'type'] });
   }
 
   async hasCommonFiles(): Promise<boolean> {
@@ -82,11 +83,12 @@ export class Declarations {
 
   /** With `only`, no other key of an entry is expanded, so no secret and no other variable need be at hand. */
   async #expand(
-    loaded: Loaded,
+    from: WorkspaceFiles,
     workspace: Workspace,
     mode: ExpansionMode,
     { fingerprintKey, only }: { fingerprintKey?: Secret | undefined; only?: readonly string[] },
   ) {
+    const loaded = await from.ofOwnOrganisation(workspace, { offline: mode === 'offline' });
     const files = only ? loaded.files.map((file) => narrowed(file, only)) : loaded.files;
     const { desired, diagnostics } = await expandFiles(files, {
       scope: workspace.scope(mode, (await this.#loading).secretVariables),
@@ -95,28 +97,28 @@ export class Declarations {
       fingerprintKey,
       expectedKind,
     });
-    return { desired, diagnostics: [...loaded.diagnostics, ...diagnostics] };
+    return { desired, diagnostics: [...loaded.diagnostics, ...naming(workspace, this.#fleet, diagnostics)] };
   }
 
-  async #loadAll(given: Given): Promise<Map<Workspace, Loaded>> {
-    const { cwd, workspaces } = this.#fleet;
+  async #loadAll(given: Given & Pick<SourceOptions, 'env'>) {
     const pathsOf = isPartialView(given)
-      ? await givenPathsFor(cwd, given.paths ?? [], this.configured, this.#exclude)
+      ? await givenPathsFor(this.#fleet.cwd, given.paths ?? [], this.configured, this.#exclude)
       : (workspace: string) => this.configured.of(workspace);
     const inMemory = given.datasources && (await this.#loader.loadEntries(given.datasources));
 
-    const byWorkspace = new Map<Workspace, Loaded>();
-    for (const workspace of workspaces) {
-      const { files, diagnostics } = await this.#load(pathsOf(workspace.name));
-      byWorkspace.set(workspace, {
-        files: [...files, ...(inMemory?.files ?? [])],
-        diagnostics: [...diagnostics, ...(inMemory?.diagnostics ?? [])],
-      });
-    }
-    return byWorkspace;
+    const files = new WorkspaceFiles(this.#fleet, given.env, async (name) => {
+      const loaded = await this.#load(pathsOf(name));
+      return {
+        files: loaded.files.concat(inMemory?.files ?? []),
+        diagnostics: loaded.diagnostics.concat(inMemory?.diagnostics ?? []),
+      };
+    });
+    const secretVariables = await files.secretVariables();
+    this.#fleet.redactVariables(secretVariables);
+    return { given: files, secretVariables };
   }
 
-  async #load({ paths, base, diagnostics }: SourcePaths): Promise<Loaded> {
+  async #load({ paths, base, diagnostics }: SourcePaths): Promise<Loaded<WrittenFile>> {
     const loaded = await remembered(this.#byPaths, JSON.stringify([base, paths]), () =>
       this.#loader.load(paths, { base, exclude: this.#exclude }),
     );
