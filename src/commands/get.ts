@@ -2,6 +2,7 @@ import type { Inspection } from '../model/inspection.js';
 import { type JsonObject, omitKeys } from '../model/json.js';
 import { readMarker } from '../model/marker.js';
 import { hiddenInAnyOrder, maskSource } from '../model/masking.js';
+import { MARKER_KEY } from '../model/plugin-types.js';
 import { DRY_RUN } from '../reconcile/fleet/known-options.js';
 import type { RunOptions } from '../reconcile/fleet/options.js';
 import { askEach } from '../reconcile/fleet/results.js';
@@ -16,7 +17,10 @@ export function get(options: RunOptions & { source: SourceSelector }): Promise<I
       const source = await findSource(session, workspace, options.source);
       // Servers before version 9, and some proxies, hand these back.
       const shown = omitKeys(source, ['password', 'basicAuthPassword', 'secureJsonData', 'exactNumbers']);
-      return { dataSource: maskSource(shown, hiddenInAnyOrder(readMarker(source)?.masked), redactor.scrub) };
+      const masked = readMarker(source)?.masked ?? [];
+      // The marker repeats the uid.
+      const isHidden = hiddenInAnyOrder(masked.includes('/uid') ? [...masked, `/jsonData/${MARKER_KEY}`] : masked);
+      return { dataSource: maskSource(shown, isHidden, redactor.scrub) };
     },
   );
 }
