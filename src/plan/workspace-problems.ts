@@ -2,6 +2,7 @@ import { count, type Diagnostic, notice, warning } from '../model/diagnostic.js'
 import { toPointer } from '../model/json.js';
 import { describeOwner, ownershipOf } from '../model/marker.js';
 import { canonicalType } from '../model/plugin-types.js';
+import { MASK } from '../model/secret.js';
 import { attachmentLinks, sideOf } from './attachments/table.js';
 import { aboutEntry } from './findings.js';
 import { inOrderOfWriting } from './order.js';
@@ -118,7 +119,8 @@ function danglingLinks(plan: Plan, state: LiveState): Diagnostic[] {
     const targets = attachmentLinks(attachments)
       .filter(({ uid }) => deleted.has(uid) || !(existing.has(uid) || linked.has(uid)))
       .map(({ uid, path, noun }) => {
-        const problem = `has a ${noun} to the uid "${uid}", which will not exist. Declare that data source, or remove the ${noun}.`;
+        const shown = sensitive.includes(toPointer(path)) ? MASK : uid;
+        const problem = `has a ${noun} to the uid "${shown}", which will not exist. Declare that data source, or remove the ${noun}.`;
         return aboutEntry(entry, 'error', 'missing-target', problem, ...path);
       });
     return [...links, ...targets];
