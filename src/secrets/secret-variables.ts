@@ -25,7 +25,15 @@ const CREDENTIAL_VARIABLES = [
 ];
 
 /** In `basicAuth: ${HAS_PASSWORD}`, the name says nothing of the value. */
-const SWITCHES: readonly unknown[] = ['access', 'basicAuth', 'withCredentials', 'isDefault', 'protect', 'orgId'];
+const SWITCHES: readonly unknown[] = [
+  'access',
+  'basicAuth',
+  'withCredentials',
+  'isDefault',
+  'protect',
+  'orgId',
+  'allowInUse',
+];
 
 export function findCredentialVariables(config: Config | undefined): Set<string> {
   const credentials = Object.values(config?.values.workspaces ?? {}).flatMap(
@@ -46,8 +54,8 @@ export function isWrittenAsPath(text: string): boolean {
 /** The variables that serve as a secret anywhere in these files, and so are masked everywhere. */
 export function findSecretVariables(files: Iterable<SourceFile>): Set<string> {
   const names = new Set<string>();
-  for (const { entries } of files) {
-    for (const { values } of entries) {
+  for (const { entries, deletions } of files) {
+    for (const { values } of [...entries, ...deletions]) {
       forEachLeaf(values, (leaf, path) => {
         if (typeof leaf !== 'string' || !leaf.includes('$')) return;
         const parts = partsOf(leaf);
