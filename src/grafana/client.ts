@@ -2,6 +2,7 @@ import type { DataSource, DataSourceInput, DataSourceSummary } from '../model/da
 import type { QueryResult } from '../model/frames.js';
 import type { HttpResponse } from '../model/http.js';
 import { numberAt } from '../model/json.js';
+import { heldSecrets } from '../model/masking.js';
 import { Secret } from '../model/secret.js';
 import { Catalog } from './catalog.js';
 import { Correlations } from './correlations.js';
@@ -35,8 +36,8 @@ export class GrafanaClient {
   }
 
   /** Grafana silently cuts this list, by default at 5,000. */
-  list(): Promise<DataSourceSummary[]> {
-    return this.#transport.read(BASE, decodeList(decodeSummary));
+  async list(): Promise<DataSourceSummary[]> {
+    return (await this.#transport.read(BASE, decodeList(decodeSummary))).map((source) => this.#noted(source));
   }
 
   async getByUid(uid: string): Promise<DataSource | undefined> {
@@ -123,8 +124,15 @@ export class GrafanaClient {
     return this.#transport.channel.options.http.close();
   }
 
-  #get(path: string): Promise<DataSource | undefined> {
-    return unlessMissing(this.#transport.read(path, decodeDataSource));
+  async #get(path: string): Promise<DataSource | undefined> {
+    const source = await unlessMissing(this.#transport.read(path, decodeDataSource));
+    return source && this.#noted(source);
+  }
+
+  /** A message may repeat a masked value that git no longer leads to, or that this run did not resolve. */
+  #noted<Source extends DataSourceSummary>(source: Source): Source {
+    for (const value of heldSecrets(source)) this.#transport.channel.options.redactor.addHeld(value);
+    return source;
   }
 
   #write(method: string, path: string, source: DataSourceInput, uid = source.uid): Promise<DataSource> {

@@ -1,6 +1,8 @@
+import type { DataSourceSummary } from './data-source.js';
 import { isAttachmentKey } from './declared.js';
 import { isSecretLookingKey, maskEmbeddedSecrets } from './embedded-secrets.js';
-import { type JsonObject, type Leaf, mapLeaves, type Path, textAt, toPointer, valueAt } from './json.js';
+import { forEachLeaf, type JsonObject, type Leaf, mapLeaves, type Path, textAt, toPointer, valueAt } from './json.js';
+import { readMarker } from './marker.js';
 import { MASK } from './secret.js';
 
 /** Whether the value at `path` is a secret by its key, or by the name beside it in a header list. */
@@ -58,4 +60,13 @@ export function hiddenAt(pointers: readonly string[]): (path: Path) => boolean {
 export function hiddenInAnyOrder(pointers: readonly string[] = []): (path: Path) => boolean {
   const places = new Set(pointers.map(withoutIndexes));
   return (path) => places.size > 0 && places.has(withoutIndexes(toPointer(path)));
+}
+
+/** The texts in a live source that its marker masks. */
+export function heldSecrets(source: DataSourceSummary): string[] {
+  const masked = readMarker(source)?.masked ?? [];
+  if (masked.length === 0) return [];
+  const [isHidden, held] = [hiddenInAnyOrder(masked), [] as string[]];
+  forEachLeaf(source, (leaf, path) => typeof leaf === 'string' && isHidden(path) && held.push(leaf));
+  return held;
 }

@@ -1,5 +1,5 @@
 import { type Reading, readingsOf, toBytes } from './readings.js';
-import { DISTINCTIVE_LENGTH, SecretIndex, type Span } from './secret-index.js';
+import { DISTINCTIVE_LENGTH, SecretSet, type Span } from './secret-index.js';
 import { MASK } from './secret.js';
 
 const QUOTE_LENGTH = 400;
@@ -16,37 +16,42 @@ const LONGEST_SHORT = 12;
  * masked by where it came from.
  */
 export class Redactor {
-  readonly #distinctive = new Set<string>();
+  readonly #distinctive = new SecretSet();
+  readonly #held = new SecretSet();
   readonly #short = new Set<string>();
-  /** Made when a text is first searched, which in most runs none is. */
-  #index: SecretIndex | undefined;
 
   add(secret: string): void {
+    this.#addTo(this.#distinctive, secret);
+  }
+
+  /** For a masked value that Grafana holds. Only a part of it may be secret, so its host or scheme alone still shows. */
+  addHeld(value: string): void {
+    this.#addTo(this.#held, value);
+  }
+
+  #addTo(long: SecretSet, secret: string): void {
     // A password in a URL reaches its server decoded.
     const bytes = toBytes(secret.trim());
     const decoded = bytes.replace(/%[\da-f]{2}/gi, (escape) =>
       String.fromCharCode(Number.parseInt(escape.slice(1), 16)),
     );
     for (const form of bytes === '' ? [] : [bytes, decoded]) {
-      if (form.length < DISTINCTIVE_LENGTH) {
-        this.#short.add(form).add(btoa(form));
-      } else if (!this.#distinctive.has(form)) {
-        this.#distinctive.add(form);
-        this.#index = undefined;
-      }
+      if (form.length < DISTINCTIVE_LENGTH) this.#short.add(form).add(btoa(form));
+      else long.add(form);
     }
   }
 
   /** For data that a server holds, such as a setting or a query's result. It stays as it is but for a whole secret. */
   readonly scrub = (text: string): string => {
-    if (this.#distinctive.size === 0 || text.length < DISTINCTIVE_LENGTH) return text;
-    return mask(text, ({ bytes }) => this.#indexed().find(bytes, TELLING_LENGTH));
+    if (this.#distinctive.isEmpty || text.length < DISTINCTIVE_LENGTH) return text;
+    return mask(text, ({ bytes }) => this.#distinctive.find(bytes, TELLING_LENGTH));
   };
 
   /** For a server's message, which may echo a request in any encoding, and cut it off anywhere. */
   scrubForeign(text: string): string {
     return mask(text, (reading) => [
-      ...this.#indexed().find(reading.bytes, DISTINCTIVE_LENGTH),
+      ...this.#distinctive.find(reading.bytes, DISTINCTIVE_LENGTH),
+      ...this.#held.find(reading.bytes, TELLING_LENGTH),
       ...this.#findShort(reading),
     ]);
   }
@@ -59,10 +64,6 @@ export class Redactor {
       .replace(/\s+/g, ' ')
       .trim();
     return line.length > QUOTE_LENGTH ? `${line.slice(0, QUOTE_LENGTH)}…` : line;
-  }
-
-  #indexed(): SecretIndex {
-    return (this.#index ??= new SecretIndex(this.#distinctive));
   }
 
   #findShort({ bytes, mayBeNoise }: Reading): Span[] {

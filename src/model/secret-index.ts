@@ -7,8 +7,27 @@ const SEPARATOR = '\xff';
 
 export type Span = [start: number, end: number];
 
+/** Secrets that are indexed when a text is first searched, which in most runs none is. */
+export class SecretSet {
+  readonly #secrets = new Set<string>();
+  #index: SecretIndex | undefined;
+
+  get isEmpty(): boolean {
+    return this.#secrets.size === 0;
+  }
+
+  add(secret: string): void {
+    if (!this.#secrets.has(secret)) this.#index = undefined;
+    this.#secrets.add(secret);
+  }
+
+  find(text: string, least: number): Span[] {
+    return this.isEmpty ? [] : (this.#index ??= new SecretIndex(this.#secrets)).find(text, least);
+  }
+}
+
 /** Finds the parts of thousands of secrets in a text, with a table of under twice their size. All text here is bytes. */
-export class SecretIndex {
+class SecretIndex {
   readonly #all: string;
   /** A hash table of the blocks of `#all`, numbered from 1: the first of each bucket, and the next of each block. */
   readonly #first: Int32Array;
