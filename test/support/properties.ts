@@ -1,6 +1,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import fc from 'fast-check';
 import { type Sandbox, type SandboxOptions, startSandbox } from '../../src/sandbox/index.js';
 
 /** Quick and seeded, unless PROPERTY_RUNS and PROPERTY_SEED say otherwise. */
@@ -24,4 +25,14 @@ export async function withWorkspace(options: SandboxOptions, run: (sandbox: Sand
     await sandbox.close();
     rmSync(cwd, { recursive: true, force: true });
   }
+}
+
+export const oneIn = (count: number) => fc.nat(count - 1).map((roll) => roll === count - 1);
+
+export const optional = <Value>(arbitrary: fc.Arbitrary<Value>) => fc.option(arbitrary, { nil: undefined, freq: 2 });
+
+/** One of the keys, as often as its weight says. */
+export function weighted<Key extends string>(weights: Record<Key, number>) {
+  const pairs = Object.entries(weights) as [Key, number][];
+  return fc.constantFrom(...pairs.flatMap(([key, weight]) => Array<Key>(weight).fill(key)));
 }

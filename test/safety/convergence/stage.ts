@@ -1,0 +1,67 @@
+// Puts a drawn world into a sandbox and a folder.
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Sandbox } from '../../../src/sandbox/index.js';
+import { FINGERPRINT_KEY } from '../../support/cli.js';
+import type { LiveSource, World } from './worlds.js';
+
+export const OWNER = 'us';
+
+function markerOf({ marker: kind, uid, version }: LiveSource) {
+  const marker = {
+    v: 1,
+    uid: kind === 'copied' ? 'elsewhere' : uid,
+    owner: kind === 'ownerless' ? undefined : kind === 'theirs' ? 'them' : OWNER,
+    protect: kind === 'protected',
+    version,
+    secrets: { password: '' },
+  };
+  return kind === 'none' ? {} : { grafsync: JSON.stringify(marker) };
+}
+
+export function fillGrafana(sandbox: Sandbox, { live, dashboards }: World) {
+  const org = sandbox.org();
+  for (const source of live) {
+    const { marker: _, correlations, hasProvisionedCorrelations, ...row } = source;
+    org.put({ ...row, jsonData: { ...row.jsonData, ...markerOf(source) } });
+    for (const correlation of correlations) {
+      const isShown = !correlation.targetUID || live.some(({ uid }) => uid === correlation.targetUID);
+      org.addCorrelation({ ...correlation, sourceUID: row.uid, provisioned: hasProvisionedCorrelations && isShown });
+    }
+  }
+  for (const [index, reference] of dashboards.entries()) {
+    const panel = { id: 1, type: 'timeseries', datasource: 'name' in reference ? reference.name : reference };
+    org.addDashboard({ uid: `d${index}`, title: `Dashboard ${index}`, panels: [panel] });
+  }
+}
+
+/** Writes the files, with references in place of some values, and gives the variables that they need. */
+export function fillRepository(cwd: string, { entries, deletions, spellings, hasFingerprintKey }: World) {
+  const env: Record<string, string> = hasFingerprintKey ? { GRAFSYNC_FINGERPRINT_KEY: FINGERPRINT_KEY } : {};
+  let turn = 0;
+  const spell = (key: string, value: unknown) => {
+    if (['ignore', 'type'].includes(key)) return { value };
+    if (typeof value === 'object' || value === undefined || value === '' || key === 'apiVersion') return undefined;
+    const spelling = spellings[turn++ % spellings.length];
+    if (spelling === 'text') return undefined;
+    // A uid stays readable, because the property finds a change by it.
+    if (spelling === 'file' && key !== 'uid') {
+      writeFileSync(join(cwd, `value-${turn}`), `${value}\n`);
+      return { value: `$__file{value-${turn}}` };
+    }
+    const variable = spelling === 'secret' && key !== 'uid' ? `V${turn}_TOKEN` : `V${turn}`;
+    env[variable] = String(value);
+    return { value: `\${${variable}}` };
+  };
+  const spelt = (value: unknown, key = ''): unknown => {
+    const chosen = spell(key, value);
+    if (chosen) return chosen.value;
+    if (Array.isArray(value)) return value.map((item) => spelt(item));
+    if (typeof value !== 'object' || value === null) return value;
+    return Object.fromEntries(Object.entries(value).map(([inner, item]) => [inner, spelt(item, inner)]));
+  };
+  const file = spelt({ apiVersion: 1, datasources: entries, deleteDatasources: deletions });
+  writeFileSync(join(cwd, 'all.json'), JSON.stringify(file));
+  writeFileSync(join(cwd, 'grafsync.yaml'), `sources: [all.json]\nowner: ${OWNER}\n`);
+  return env;
+}
