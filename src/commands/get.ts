@@ -24,7 +24,10 @@ export function get(options: RunOptions & { source: SourceSelector }): Promise<I
         `"$1":"${MASK}"`,
       );
       if (marker !== '') shown.jsonData = { ...source.jsonData, [MARKER_KEY]: marker };
-      return { dataSource: maskSource(shown, hiddenInAnyOrder(readMarker(source)?.masked), redactor.scrub) };
+      const masked = readMarker(source)?.masked ?? [];
+      // The marker repeats the uid.
+      const isHidden = hiddenInAnyOrder(masked.includes('/uid') ? [...masked, `/jsonData/${MARKER_KEY}`] : masked);
+      return { dataSource: maskSource(shown, isHidden, redactor.scrub) };
     },
   );
 }

@@ -1,4 +1,4 @@
-import type { Config, EntryValues, Environment, SourceFile, Vars } from '../model/declared.js';
+import type { Config, Declared, Environment, SourceFile, Vars } from '../model/declared.js';
 import { isSecretLookingKey, maskEmbeddedSecrets } from '../model/embedded-secrets.js';
 import { forEachLeaf, type JsonObject, type Path } from '../model/json.js';
 import { isSecretLookingField } from '../model/masking.js';
@@ -27,7 +27,15 @@ const CREDENTIAL_VARIABLES = [
 ];
 
 /** In `basicAuth: ${HAS_PASSWORD}`, the name says nothing of the value. */
-const SWITCHES: readonly unknown[] = ['access', 'basicAuth', 'withCredentials', 'isDefault', 'protect', 'orgId'];
+const SWITCHES: readonly unknown[] = [
+  'access',
+  'basicAuth',
+  'withCredentials',
+  'isDefault',
+  'protect',
+  'orgId',
+  'allowInUse',
+];
 
 /** `env` is for names that are built from it. */
 export function findCredentialVariables(config: Config | undefined, env: Environment = {}): Set<string> {
@@ -51,9 +59,12 @@ export function findSecretVariables(
   env: Environment,
 ): Set<string> {
   const names = new Set<string>();
-  const searched = new Map<EntryValues, Use[]>();
+  const searched = new Map<JsonObject, Use[]>();
   for (const { files, vars } of workspaces) {
-    for (const { values, each } of files.flatMap(({ entries }) => entries)) {
+    for (const { values, each } of files.flatMap<Declared<JsonObject>>(({ entries, deletions }) => [
+      ...entries,
+      ...deletions,
+    ])) {
       const bindings: Bindings = { env, vars, each };
       for (const { variable, isSecret } of remembered(searched, values, () => usesIn(values))) {
         const name = nameOf(variable, bindings);
@@ -72,7 +83,7 @@ interface Use {
   isSecret: boolean;
 }
 
-function usesIn(values: EntryValues): Use[] {
+function usesIn(values: JsonObject): Use[] {
   const uses: Use[] = [];
   const withNameParts = (parts: readonly Part[]): Variable[] =>
     variablesIn(parts).flatMap((variable) => [variable, ...withNameParts(variable.built ?? [])]);
