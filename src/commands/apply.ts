@@ -93,7 +93,9 @@ async function isApproved(
   onPlan?.(report());
   const writing = new Map(plans.filter(hasWrites).map((planned) => [planned.workspace, planned]));
   if (!confirm || writing.size === 0) return true;
-  if (!(await confirm(report()))) {
+  // In plain JavaScript, the answer "no" would be truthy.
+  const answer: unknown = await confirm(report());
+  if (answer !== true) {
     fleet.diagnostics.push(
       error(
         'not-confirmed',

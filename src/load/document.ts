@@ -15,6 +15,17 @@ const TOP_KEYS = ['apiVersion', 'datasources', 'deleteDatasources', 'prune', '$s
 /** Grafana's other provisioning files and its dashboards, whose items also have a name and a type. */
 const OTHER_GRAFANA_KEYS = ['providers', 'apps', 'notifiers', 'contactPoints', 'groups', 'panels'];
 
+const OTHER_KNOWN_KEYS = [
+  'policies',
+  'muteTimes',
+  'templates',
+  'schemaVersion',
+  'resources',
+  'configMapGenerator',
+  'secretGenerator',
+];
+const FREE_KEY = /^(x-|[._])/;
+
 const WRAP = 'Put each data source in a list under a top-level "datasources" key.';
 
 /** The items of a file's provisioning documents, in today's spelling. Reports what is wrong around them. */
@@ -58,11 +69,22 @@ function checkTopLevel(root: Mapping, findings: Findings): void {
     if ([...root.fields.keys()].some((key) => !TOP_KEYS.includes(key))) {
       const message = 'This document has no "datasources" list, so it is skipped. Move it out of the source paths.';
       findings.warn('no-datasources', message, root.at);
+      // It may be an encrypted file, or a failed download, in the place of one that declares some.
+      if (!isAnotherKind(root)) reportUnread('notice', 'It is not known what this document is.', root.at, findings);
     }
   } else {
     for (const [key, field] of root.fields) if (!TOP_KEYS.includes(key)) checkUnknownKey(key, field, findings);
   }
   checkKnownKeys(root, declares, findings);
+}
+
+/** One of Grafana's other files, a kustomization, or only a holder of anchors. */
+function isAnotherKind({ fields }: Mapping): boolean {
+  const keys = [...fields.keys()];
+  return (
+    keys.some((key) => OTHER_GRAFANA_KEYS.includes(key) || OTHER_KNOWN_KEYS.includes(key)) ||
+    keys.every((key) => TOP_KEYS.includes(key) || FREE_KEY.test(key))
+  );
 }
 
 function mayDeclare({ fields }: Mapping): boolean {
@@ -85,7 +107,7 @@ function checkUnknownKey(key: string, field: Field, findings: Findings): void {
     );
   } else if (!/^delete/i.test(key) && !OTHER_GRAFANA_KEYS.includes(key) && holdsDeclarations(node)) {
     reportUnread('warn', `The data sources under ${describeKey(key)} are not read. ${WRAP}`, at, findings);
-  } else if (!/^(x-|[._])/.test(key)) {
+  } else if (!FREE_KEY.test(key)) {
     warnOfUnknownKey(key, field, findings, TOP_KEYS);
   }
 }

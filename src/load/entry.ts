@@ -81,7 +81,14 @@ function entryReader(info: TypeInfo | undefined): Reader {
 
 const entryReaders = new Map<TypeInfo | undefined, Reader>();
 
-const deletionReader = record({ name: nonEmptyText, uid: nonEmptyText, orgId, allowInUse: flag }, reportStrayKey);
+const deletionReader = record(
+  { name: nonEmptyText, uid: nonEmptyText, orgId, allowInUse: flag },
+  (key, field, findings, known) => {
+    if (!['url', 'jsonData', 'secureJsonData'].includes(key)) return reportStrayKey(key, field, findings, known);
+    const message = `A deletion has no "${key}". Move a data source that is to be declared under datasources; otherwise remove the key.`;
+    findings.warn('unknown-key', message, field.at, [key]);
+  },
+);
 
 const FLAGS = ['basicAuth', 'withCredentials', 'isDefault', 'protect', 'allowInUse'];
 

@@ -6,7 +6,12 @@ const CONSEQUENCE = 'Nothing is deleted until then.';
 const SEARCH_DEPTH = 3;
 
 /** The planner refuses to delete while a diagnostic has this code: what we could not read is not gone. */
-export function reportUnread(severity: 'error' | 'warn', problem: string, at: number, findings: Findings): void {
+export function reportUnread(
+  severity: 'error' | 'warn' | 'notice',
+  problem: string,
+  at: number,
+  findings: Findings,
+): void {
   findings[severity]('unread-declarations', `${problem} ${CONSEQUENCE}`, at);
 }
 

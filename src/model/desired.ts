@@ -35,6 +35,8 @@ export interface DesiredSource {
   unresolved: string[];
   /** By JSON pointer, where each secret or sensitive value comes from. Holds no value. */
   references: Record<string, string>;
+  /** Where its name or uid takes an empty variable from the environment, as CI gives for one that is missing. */
+  blankIdentity: Position | undefined;
   /** Keys that are not read, and were likely meant as others. */
   nearMisses: readonly NearMiss[];
   /** The item of the loop that made it. */

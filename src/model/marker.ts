@@ -16,6 +16,8 @@ export interface Marker {
   masked: readonly string[];
   /** Random, so that a run can tell its own write from another's. The first release wrote none. */
   write: string | undefined;
+  /** Its name in grafsync.yaml, if it has one there. */
+  workspace: string | undefined;
   /** By secret, a digest of the names of its references. */
   references: ReadonlyMap<string, string>;
   /** Undefined for a marker of the first release. */
@@ -64,6 +66,7 @@ export function formatMarker(marker: Marker | PreflightMarker): string {
     secrets: sortedObject(marker.secrets),
     masked: marker.masked.length > 0 ? marker.masked : undefined,
     write: marker.write,
+    workspace: marker.workspace,
     references: sortedObject(marker.references),
     ...(applied && { ...applied, attachments: sortedObject(applied.attachments) }),
   });
@@ -111,6 +114,7 @@ function parseMarker(source: Marked): AnyMarker | undefined {
     secrets: mapAt('secrets'),
     masked: textsAt('masked'),
     write: textAt(json, 'write') || undefined,
+    workspace: textAt(json, 'workspace') || undefined,
     references: mapAt('references'),
     applied:
       settings && at

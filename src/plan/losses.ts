@@ -13,7 +13,12 @@ const RESET_FIELDS = ['/access', '/basicAuth', '/withCredentials'];
 export function unmeantLosses(entry: PlannedEntry): Diagnostic[] {
   const { live, change } = entry;
   if (!live || !change) return [];
-  return [...lostToNearMisses(entry, change), ...uncarried(entry, live), ...strayHeaders(entry, live)];
+  return [
+    ...lostToNearMisses(entry, change),
+    ...lostToIdleIgnores(entry, live, change),
+    ...uncarried(entry, live),
+    ...strayHeaders(entry, live),
+  ];
 }
 
 function lostToNearMisses(entry: PlannedEntry, change: Change): Diagnostic[] {
@@ -34,6 +39,27 @@ function lostBy(meant: Path, { patch, reasons, protect }: Change): string | unde
       : `${path}/`.startsWith(within) && (op === 'remove' || RESET_FIELDS.includes(path)),
   );
   return loss && describePath(fromPointer(loss.path));
+}
+
+/** A path under `ignore` that names nothing, but for its case or a list's index names what the update overwrites. */
+function lostToIdleIgnores(entry: PlannedEntry, live: DataSource, { patch }: Change): Diagnostic[] {
+  const outline = (path: Path) =>
+    `${toPointer(path)
+      .replace(/\/\d+(?=\/|$)|\[\*?\]|\/\*/g, '')
+      .toLowerCase()}/`;
+  const idle = entry.desired.ignore.filter(
+    (path) =>
+      path[0] === 'jsonData' && valueAt(live, ...path) === undefined && !path.some((key) => /^\d+$/.test(String(key))),
+  );
+  return idle.flatMap((path) => {
+    const loss = patch.find(
+      (operation) => operation.op !== 'add' && outline(fromPointer(operation.path)).startsWith(outline(path)),
+    );
+    if (!loss) return [];
+    const lost = describePath(fromPointer(loss.path));
+    const message = `would lose ${lost}, because ${describePath(path)} under ignore names nothing. Write the path exactly, with each index, or remove it.`;
+    return aboutEntry(entry, 'error', 'misspelt-key', message, 'ignore');
+  });
 }
 
 /** An ignored item of a list cannot keep its place when git has too few items before it. */

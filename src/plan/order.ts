@@ -2,6 +2,7 @@ import type { DataSource } from '../model/data-source.js';
 import { groupBy } from '../model/memo.js';
 import { isWellFormedUid, needsUrl } from '../model/plugin-types.js';
 import { attachmentLinks, isPending } from './attachments/table.js';
+import { parkingName } from './match.js';
 import { lacksNeededUrl } from './server-rules.js';
 import { declaredDefault } from './target.js';
 import type { Plan, PlannedDelete, PlannedEntry } from './types.js';
@@ -119,6 +120,12 @@ function findWaits({ entries, deletes }: Plan): Waits {
     const targets = attachmentLinks(entry.desired.attachments).filter(({ uid }) => created.has(uid));
     for (const { uid } of [entry, ...targets]) wait(attach, find('write', uid));
   }
+
+  // A source that an earlier run set aside still waits for its successor.
+  const successors = new Map(
+    removals.length > 0 ? writes.map((write) => [parkingName(write.entry.desired.settings.name), write]) : [],
+  );
+  for (const removal of removals) wait(removal, successors.get(removal.deletion.live.name));
 
   // A delete cannot wait for the write that needs its name, nor for a delete that waits for it.
   for (const removal of removals) {

@@ -73,7 +73,7 @@ export function managedSecrets(desired: DesiredSource) {
 }
 
 /** Who makes a write, when, and from which commit. */
-export type Stamp = Pick<Marker, 'owner' | 'write'> & Pick<Applied, 'at' | 'commit'>;
+export type Stamp = Pick<Marker, 'owner' | 'write' | 'workspace'> & Pick<Applied, 'at' | 'commit'>;
 
 /** The request that makes `live`, or a new source, what the entry declares. */
 export function buildWrite(entry: PlannedEntry, live: DataSource | undefined, stamp: Stamp) {
@@ -89,6 +89,7 @@ export function buildWrite(entry: PlannedEntry, live: DataSource | undefined, st
     secrets: new Map(managed.map(([key, { fingerprint }]) => [key, fingerprint?.(uid) ?? ''])),
     masked: masksAfterWrite(entry, live, settings),
     write: stamp.write,
+    workspace: stamp.workspace,
     references: new Map(
       managed.flatMap(([key, { referenceNames }]) =>
         referenceNames ? [[key, referencesDigest(referenceNames)] as const] : [],

@@ -1,19 +1,22 @@
 import {
   type Check,
+  type Declared,
   type DeletionValues,
   type EntryValues,
   isAttachmentKey,
   type SourceFile,
 } from '../model/declared.js';
 import type { DesiredDeletion, DesiredSource, DesiredState } from '../model/desired.js';
-import type { Diagnostic } from '../model/diagnostic.js';
+import type { Diagnostic, Position } from '../model/diagnostic.js';
 import type { Path } from '../model/json.js';
 import { foldFindings } from '../model/loops.js';
 import { Pseudonyms } from '../model/pseudonyms.js';
+import { partsOf } from './bindings.js';
 import { expandSecrets, type SecretOptions } from './entry-secrets.js';
 import { expandSettings, type ExpectedKind } from './entry-settings.js';
-import { Expander } from './expander.js';
+import { Expander, type Scope } from './expander.js';
 import { ItemExpansion } from './item-expansion.js';
+import type { Part } from './template.js';
 
 interface ExpandOptions extends SecretOptions {
   expectedKind: ExpectedKind;
@@ -67,10 +70,20 @@ function expandEntry(entry: ItemExpansion<EntryValues>, options: ExpandOptions):
     ignore: ignore.map(parseIgnorePath),
     protect: entry.boolean('protect') ?? false,
     checks: expandedChecks,
+    blankIdentity: findBlankIdentity(item, options.scope),
     nearMisses: item.nearMisses ?? [],
     each: item.each,
     locate: (path) => item.locate(path),
   };
+}
+
+function findBlankIdentity(item: Declared<EntryValues>, { env, vars }: Scope): Position | undefined {
+  const isBlank = (part: Part) =>
+    part.kind === 'variable' && !part.fallback && !Object.hasOwn(vars, part.name) && env[part.name] === '';
+  const key = (['name', 'uid'] as const).find(
+    (field) => item.values[field]?.includes('$') && partsOf(item.values[field]).some(isBlank),
+  );
+  return key && item.locate([key]);
 }
 
 /** Secrets are a flat map, so a dot in one of their keys divides nothing. */

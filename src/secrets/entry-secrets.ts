@@ -6,6 +6,7 @@ import { Secret } from '../model/secret.js';
 import { type Piece, type Scope, valueOf } from './expander.js';
 import { keyedFingerprint, storeFingerprint } from './fingerprint.js';
 import type { ItemExpansion } from './item-expansion.js';
+import { referenceNames } from './origin.js';
 
 export interface SecretOptions {
   redactor: Redactor;
@@ -32,7 +33,10 @@ export function expandSecrets(entry: ItemExpansion<EntryValues>, options: Secret
     }
     if (value) options.redactor.add(value);
     references[toPointer(path)] = entry.origin(text, path);
-    const secret = value === undefined || options.scope.mode !== 'full' ? {} : tracked(key, value, pieces, options);
+    const secret = {
+      ...(value !== undefined && options.scope.mode === 'full' && tracked(key, value, pieces, options)),
+      referenceNames: referenceNames(text, options.scope, entry.item.each),
+    };
     secrets.set(key, isLiteral ? { ...secret, literal: new Secret(entry.item.each ? (value ?? text) : text) } : secret);
   }
   return { secrets, references };

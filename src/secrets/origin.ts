@@ -1,8 +1,8 @@
 import { maskEmbeddedSecrets } from '../model/embedded-secrets.js';
 import type { LoopItem } from '../model/loops.js';
-import { boundValue, isLoopItem, nameOf, showName } from './bindings.js';
+import { boundValue, isLoopItem, nameOf, partsOf, plainValue, showName } from './bindings.js';
 import type { Scope } from './expander.js';
-import { parseTemplate, type Part } from './template.js';
+import { parseTemplate, type Part, type Variable } from './template.js';
 
 const GAP = '<secret>';
 
@@ -36,4 +36,28 @@ export function describeOrigin(text: string, inSecretField: boolean, scope: Scop
 
   const around = sketch(parseTemplate(text), inSecretField);
   return references.length === 0 ? '' : [maskEmbeddedSecrets(around), ...references].join(' ');
+}
+
+/** Just the references in a secret, without any of its text. Undefined if one needs a variable that is not at hand. */
+export function referenceNames(
+  text: string,
+  { env, vars, secretVariables }: Scope,
+  each?: LoopItem,
+): string[] | undefined {
+  const bindings = { env, vars, each };
+  const nameOfVariable = (part: Variable) =>
+    nameOf(part, bindings) === undefined ? undefined : `\${${showName(part, bindings, secretVariables).shown}}`;
+  const inArgument = (part: Part) =>
+    part.kind === 'variable' && secretVariables.has(nameOf(part, bindings) ?? '')
+      ? nameOfVariable(part)
+      : plainValue([part], bindings);
+  const namesIn = (parts: readonly Part[]): (string | undefined)[] =>
+    parts.flatMap((part) => {
+      if (part.kind === 'text') return [];
+      if (part.kind === 'variable') return [nameOfVariable(part), ...namesIn(part.fallback ?? [])];
+      const argument = part.argument.map(inArgument);
+      return argument.includes(undefined) ? [undefined] : `$__${part.source}{${argument.join('').trim()}}`;
+    });
+  const names = namesIn(partsOf(text));
+  return names.every((name) => name !== undefined) ? names : undefined;
 }

@@ -30,6 +30,8 @@ it.each([
   [apply, { dryrun: true }, 'Did you mean "dryRun"?'],
   [apply, { dryRun: 'true' }, 'takes true or false'],
   [apply, { workspaces: 'dev' }, 'takes a list'],
+  [apply, { workspace: [] }, 'one or more'],
+  [apply, { target: [] }, 'one or more'],
   [apply, { noPrune: true }, 'no option "noPrune"'],
   [apply, { uid: 'a' }, 'no option "uid"'],
   [apply, { env: undefined }, '"env"'],
@@ -66,12 +68,14 @@ it('names a bad entry in memory by its place in the list', async () => {
     { name: 'No type' },
     source('b', { user: new Secret('x') }),
     source('c', { jsonData: { n: NaN } }),
+    source('d', { secureJsonData: { password: undefined } }),
   ];
   const { diagnostics } = await apply({ cwd: repo.dir, env: repo.env, datasources });
   expect(diagnostics.map(({ file, line, code }) => `${file}:${line} ${code}`)).toEqual([
     '<datasources>:2 missing-key',
     '<datasources>:3 invalid-value',
     '<datasources>:4 invalid-value',
+    '<datasources>:5 empty-secret',
   ]);
   expect(org.all()).toEqual([]);
 });

@@ -15,6 +15,12 @@ describe('a misspelt key', () => {
     ['jsonData.timeout', { jsonData: { timeout: 5 } }, { ignores: ['jsonData.timeout'] }],
     ['secureJsonData.basicAuthPassword', { secureJsonData }, { secureJSONData: secureJsonData }],
     ['secureJsonData.basicAuthPassword', { secureJsonData }, { secureJsonData: { basicAuthPasword: '$PASSWORD' } }],
+    ['jsonData.timeInterval', { jsonData: { timeInterval: '5s' } }, { ignore: ['jsonData.timeinterval'] }],
+    [
+      'jsonData.list[0].url',
+      { jsonData: { list: [{ url: 'a' }] } },
+      { jsonData: { list: [{ url: 'b' }] }, ignore: ['jsonData.list[*].url'] },
+    ],
     ['basicAuth', { basicAuth: true }, { basicauth: true }],
     ['its protection', { protect: true }, { protected: true }],
     [

@@ -13,8 +13,8 @@ export type Reference =
   | { kind: 'typed'; type: string }
   /** What a data source variable offers. */
   | { kind: 'choice'; type: string; regex: string }
-  /** The value that such a variable was saved with, which holds only while it is on offer. */
-  | { kind: 'saved'; text: string; type: string; regexes: string[] }
+  /** The value that such a variable was saved with, which holds only while it is on offer, by that value or its `name`. */
+  | { kind: 'saved'; text: string; name?: string | undefined; type: string; regexes: string[] }
   /** The Alertmanagers to which Grafana sends its alerts, or the one of them with that uid or name. */
   | { kind: 'alerts'; receiver?: { uid: string; name: string } };
 

@@ -126,7 +126,13 @@ function offersOf({ choice }: Variable, scope: Scope): Reference[] {
   const regexes = combinations(scope.pattern(choice.regex, { inRegex: true }));
   return [
     ...regexes.map((regex): Reference => ({ kind: 'choice', type, regex })),
-    ...choice.saved.map((text): Reference => ({ kind: 'saved', text, type, regexes })),
+    ...choice.saved.map((text, index): Reference => ({
+      kind: 'saved',
+      text,
+      name: choice.savedNames[index],
+      type,
+      regexes,
+    })),
     // A source that is named outright counts even if it is not on offer, since plugins can go by other ids.
     ...choice.saved.flatMap((text) => (text === 'default' ? [] : referencesOf({ text, type, isHint: true }, scope))),
   ];

@@ -137,7 +137,11 @@ export class Resolver {
       const offer = offers.find(({ source }) => source === lead.source);
       return offer ? [{ ...lead, via, isFlavour: offer.isFlavour }] : [];
     });
-    return leads.length > 0 ? leads : choices;
+    const byName = choices.filter(({ source }) => source.name === via.name);
+    if (leads.length > 0) return leads;
+    return byName.length > 0
+      ? byName.map((offer) => ({ ...offer, by: 'name', hold: offer.hold === 'maybe' ? 'maybe' : 'needs', via }))
+      : choices;
   }
 
   #alerts({ receiver }: Of<'alerts'>): Lead[] {

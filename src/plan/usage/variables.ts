@@ -9,7 +9,7 @@ export interface Variable {
   /** What `${name:text}` gives. */
   labels: string[];
   /** Only for a data source variable. */
-  choice?: { type: string; regex: string; saved: string[] };
+  choice?: { type: string; regex: string; saved: string[]; savedNames: string[] };
 }
 
 const USE = /\$(\w+)|\[\[(\w+)(?::(\w+))?\]\]|\$\{(\w+)(\.[^:}]{1,200})?(?::([^}]{1,200}))?\}/g;
@@ -34,6 +34,7 @@ export function readVariable(type: string, fields: JsonObject): Variable {
       type: textAt(fields, 'pluginId') || query,
       regex: textAt(fields, 'regex'),
       saved: stored('value'),
+      savedNames: stored('text'),
     };
     return { ...having([ANYTHING]), choice };
   }

@@ -31,39 +31,37 @@ export async function applyPlan(
   const { workspace, session, plan } = planned;
   const preflight = new Preflight(planned);
   await preflight.sweep();
-
-  let written: Execution['written'] = new Map();
-  let rollback: Rollback | undefined;
-  if (hasWrites(planned)) {
-    if (options.preflight) {
-      workspace.emit({ type: 'phase', phase: 'preflight' });
-      const { results, diagnostics } = await preflight.run();
-      progress.preflight = results;
-      workspace.report(diagnostics);
-      if (workspace.failed) return;
-    }
-    if (options.rollback) rollback = await Rollback.prepare(planned);
-    workspace.emit({ type: 'phase', phase: 'apply' });
-    ({ outcomes: progress.outcomes, written } = await new Executor(planned, options.commit).run());
-  }
-  if (!options.verify) return;
-
   // An earlier run may have left the bad change here, and running again must not carry it on.
-  const isAwaited = changedIn(later);
-  const targets = plan.entries.filter((entry) =>
-    entry.change ? progress.outcomes.get(entry.uid) === 'applied' : isAwaited(entry),
-  );
-  if (targets.length === 0 && !hasWrites(planned)) return;
-  workspace.emit({ type: 'phase', phase: 'verify' });
-  const { results, diagnostics } = await checkSources(
-    session,
-    targets.map((entry) => ({ ...entry, live: written.get(entry.uid) ?? entry.live })),
-  );
-  progress.checks = results;
-  workspace.report(diagnostics);
+  const isAwaited = changedIn(options.verify ? later : []);
+  if (!hasWrites(planned) && !plan.entries.some(isAwaited)) return;
 
-  const restored = (await rollback?.run(results, written)) ?? [];
-  progress.outcomes = new Map([...progress.outcomes, ...restored.map((uid) => [uid, 'failed'] as const)]);
+  if (options.preflight && hasWrites(planned)) {
+    workspace.emit({ type: 'phase', phase: 'preflight' });
+    const { results, diagnostics } = await preflight.run();
+    progress.preflight = results;
+    workspace.report(diagnostics);
+    if (workspace.failed) return;
+  }
+  const rollback = options.rollback ? await Rollback.prepare(planned) : undefined;
+
+  const verify = async ({ outcomes, written }: Execution) => {
+    workspace.emit({ type: 'phase', phase: 'verify' });
+    const targets = plan.entries.filter((entry) =>
+      entry.change ? outcomes.get(entry.uid) === 'applied' : isAwaited(entry),
+    );
+    const { results, diagnostics } = await checkSources(
+      session,
+      targets.map((entry) => ({ ...entry, live: written.get(entry.uid) ?? entry.live })),
+    );
+    progress.checks = results;
+    workspace.report(diagnostics);
+    for (const uid of (await rollback?.run(results, written)) ?? []) outcomes.set(uid, 'failed');
+    return results.filter(({ status }) => status === 'failed').map(({ uid }) => uid);
+  };
+  const executor = new Executor(planned, options.commit);
+  progress.outcomes = executor.outcomes;
+  if (hasWrites(planned)) workspace.emit({ type: 'phase', phase: 'apply' });
+  await executor.run(options.verify ? verify : undefined);
 }
 
 /** Whether these plans create or update an entry: one with its uid or, where they lack that uid, one from its lines. */

@@ -13,7 +13,7 @@ import { Ledger } from './ledger.js';
 import { newStamp, Writer } from './writer.js';
 
 export interface Execution {
-  outcomes: ReadonlyMap<string, Outcome>;
+  outcomes: Map<string, Outcome>;
   /** By uid, each source as our last write left it. */
   written: ReadonlyMap<string, DataSource>;
 }
@@ -37,10 +37,31 @@ export class Executor {
     this.#liveCount = planned.state.sources.length;
   }
 
-  async run(): Promise<Execution> {
+  /** `verify` runs before the last deletes, and gives the uids that failed it. A delete that relies on one is dropped. */
+  async run(verify?: (execution: Execution) => Promise<readonly string[]>): Promise<void> {
     const { workspace, session } = this.#planned;
-    const limit = pLimit(session.channel.options.concurrency);
-    for (const stage of this.#stages) {
+    const lastWrite = this.#stages.findLastIndex((stage) => stage.some(({ kind }) => kind !== 'delete'));
+    await this.#runStages(this.#stages.slice(0, lastWrite + 1));
+    const unsound = await verify?.({ outcomes: this.outcomes, written: this.#written });
+    this.#ledger.unsound = new Set(unsound);
+    await this.#runStages(this.#stages.slice(lastWrite + 1));
+
+    const left = [...this.outcomes.values()].filter((outcome) => outcome === 'not-attempted').length;
+    if (left > 0 && (session.signal?.aborted || this.#ledger.wasHalted)) {
+      const [code, why] = session.signal?.aborted
+        ? (['interrupted', 'The run was interrupted'] as const)
+        : (['halted', 'The workspace is out of reach'] as const);
+      workspace.report(error(code, `${why}, with ${count(left, 'change')} not attempted. Run apply again to finish.`));
+    }
+  }
+
+  get outcomes(): Map<string, Outcome> {
+    return this.#ledger.outcomes;
+  }
+
+  async #runStages(stages: readonly Step[][]): Promise<void> {
+    const limit = pLimit(this.#planned.session.channel.options.concurrency);
+    for (const stage of stages) {
       // Grafana makes the first source of an empty workspace the default; parallel creates would all be first.
       let alone = 0;
       for (const step of stage) {
@@ -50,16 +71,6 @@ export class Executor {
       }
       await limit.map(stage.slice(alone), (step) => this.#attempt(step));
     }
-
-    const { outcomes } = this.#ledger;
-    const left = [...outcomes.values()].filter((outcome) => outcome === 'not-attempted').length;
-    if (left > 0 && (session.signal?.aborted || this.#ledger.wasHalted)) {
-      const [code, why] = session.signal?.aborted
-        ? (['interrupted', 'The run was interrupted'] as const)
-        : (['halted', 'The workspace is out of reach'] as const);
-      workspace.report(error(code, `${why}, with ${count(left, 'change')} not attempted. Run apply again to finish.`));
-    }
-    return { outcomes, written: this.#written };
   }
 
   async #attempt(step: Step): Promise<void> {
@@ -103,14 +114,14 @@ export class Executor {
   /** Gives a source that was set aside its name again, unless its successor has that by now. */
   async #putBack({ uid, name }: DataSource): Promise<void> {
     const aside = this.#written.get(uid);
-    if (!aside || [...this.#written.values()].some((source) => source.name === name)) return;
+    if (!aside) return;
     const writer = new Writer(this.#planned.session.finishing(), this.#planned.readAt);
-    // If this fails too, the change's own message says what it is named.
+    // If this fails, the change's own message says what it is named.
     if (await writer.rename(aside, name).catch(() => undefined)) this.#ledger.notePartly(uid, undefined);
   }
 
   async #write(entry: PlannedEntry, parkedAs?: string): Promise<void> {
-    const stamp = () => newStamp(this.#planned.rules.owner, this.#commit);
+    const stamp = () => newStamp(this.#planned, this.#commit);
     let live = this.#written.get(entry.uid) ?? entry.live;
     if (!live) {
       live = await this.#writer.create(buildWrite(entry, undefined, stamp()), () => this.#liveCount++);

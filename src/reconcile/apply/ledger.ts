@@ -21,6 +21,8 @@ export class Ledger {
   readonly #accounts = new Map<string, Account>();
   /** Whether a change was held back because the workspace is out of reach. */
   wasHalted = false;
+  /** The uids that were written, and then failed a check. */
+  unsound: ReadonlySet<string> = new Set();
 
   constructor(workspace: Workspace, steps: readonly Step[]) {
     this.#workspace = workspace;
@@ -32,7 +34,7 @@ export class Ledger {
   }
 
   hasFallenShort(uid: string): boolean {
-    return (this.outcomes.get(uid) ?? 'applied') !== 'applied';
+    return (this.outcomes.get(uid) ?? 'applied') !== 'applied' || this.unsound.has(uid);
   }
 
   notePartly(uid: string, state: string | undefined): void {
@@ -52,7 +54,7 @@ export class Ledger {
     const why =
       blocker === undefined
         ? 'The run stopped early.'
-        : `It depends on the change to the uid ${blocker}, which was not applied.`;
+        : `It depends on the change to the uid ${blocker}, which ${this.unsound.has(blocker) ? 'failed a check' : 'was not applied'}.`;
     if (account.partly) return this.#fail(account, 'incomplete', why);
     if (blocker !== undefined)
       this.#workspace.report({ ...warning('not-attempted', `Did not ${describe(account.change)}: ${why}`), uid });

@@ -56,7 +56,7 @@ export class Preflight {
 
   async #try(entry: PlannedEntry): Promise<Checked> {
     const { session, rules } = this.#planned;
-    const write = buildWrite(entry, entry.live, newStamp(rules.owner));
+    const write = buildWrite(entry, entry.live, newStamp(this.#planned));
     const obstacle = whyNotTriable(entry, write);
     if (obstacle) return judge(entry, [{ status: 'not-checked', message: `Not tried: ${obstacle}.` }], FAILURE_CODE);
 

@@ -9,6 +9,7 @@ import { comparable, isSame } from '../../plan/diff.js';
 import { carriesMarkerOf, notStored } from '../../plan/stored.js';
 import type { Stamp, Write } from '../../plan/target.js';
 import type { Session } from '../fleet/session.js';
+import type { Planned } from '../observe/planning.js';
 import { WriteRetrier } from './write-retrier.js';
 
 /** A writer that sends no version slips past Grafana's check, so a record older than this is read again first. */
@@ -19,8 +20,14 @@ export function newWriteId(): string {
   return randomBytes(6).toString('base64url');
 }
 
-export function newStamp(owner: string | undefined, commit?: string): Stamp {
-  return { owner, commit, write: newWriteId(), at: new Date().toISOString().replace(/\.\d+/, '') };
+export function newStamp({ rules: { owner }, workspace: { spec } }: Planned, commit?: string): Stamp {
+  return {
+    owner,
+    commit,
+    workspace: spec.declared && spec.name,
+    write: newWriteId(),
+    at: new Date().toISOString().replace(/\.\d+/, ''),
+  };
 }
 
 function conflict(what: string): GrafsyncError {

@@ -12,7 +12,8 @@ const KINDS = {
   'a function': isA('function'),
   'an object': (value: unknown) => typeof value === 'object' && !Array.isArray(value),
   'a list of texts': isTexts,
-  'text or a list of texts': (value: unknown) => typeof value === 'string' || isTexts(value),
+  // A list that a filter has left empty must not come to mean all.
+  'one or more texts': (value: unknown) => isTexts([value].flat()) && [value].flat().length > 0,
   'a list': Array.isArray,
 };
 
@@ -27,7 +28,7 @@ const COMMON: OptionKinds<Omit<PlanOptions & ApplyOptions & DriftOptions & Front
   cwd: 'text',
   config: 'text',
   workspaces: 'a list of texts',
-  workspace: 'text or a list of texts',
+  workspace: 'one or more texts',
   parallelWorkspaces: 'a number',
   url: 'text',
   caCert: 'text',
@@ -56,7 +57,7 @@ const COMMON: OptionKinds<Omit<PlanOptions & ApplyOptions & DriftOptions & Front
   preflight: 'true or false',
   verify: 'true or false',
   rollback: 'true or false',
-  target: 'text or a list of texts',
+  target: 'one or more texts',
   onPlan: 'a function',
   confirm: 'a function',
   format: 'text',

@@ -1,6 +1,7 @@
 // "Git no longer wants this" is a claim about all that is configured, and not only about what this run read.
-import type { DesiredState } from '../../model/desired.js';
+import type { DesiredSource, DesiredState } from '../../model/desired.js';
 import { count, describePosition, error } from '../../model/diagnostic.js';
+import { readMarker } from '../../model/marker.js';
 import type { Plan, PlanRules } from '../../plan/types.js';
 import { Declarations } from '../fleet/declarations.js';
 import { type Neighbour, reportTwin } from '../fleet/neighbours.js';
@@ -31,13 +32,14 @@ export async function judgeAbsence(
     );
   }
 
-  const misnamed = [...desired.sources, ...desired.deletions, ...(rest?.desired.sources ?? [])]
+  const strayKey = desired.deletions
     .flatMap(({ nearMisses }) => nearMisses)
-    .find(({ meant }) => meant[0] === 'uid' || meant[0] === 'name');
-  if (misnamed)
+    .find(({ meant }) => meant[0] !== 'allowInUse');
+  if (strayKey)
     doubts.push(
-      `the key at ${describePosition(misnamed.position)} is not read, and may name one. Correct or remove it.`,
+      `the key at ${describePosition(strayKey.position)} is not read, and may change what is meant. Correct or remove it.`,
     );
+  doubts.push(...misnamed(rest?.desired.sources ?? []));
 
   // With sources of its own, a workspace has something to plan even when the common ones have gone missing.
   const { lacksDefault, common, extras } = declarations.configured;
@@ -57,11 +59,40 @@ export async function judgeAbsence(
   return { declaredElsewhere, doubts };
 }
 
+/** An entry that was meant to match a live source, and may not. */
+function misnamed(entries: readonly DesiredSource[]): string[] {
+  const doubts = entries.flatMap(({ nearMisses, blankIdentity }) => [
+    ...nearMisses
+      .filter(({ meant }) => meant[0] === 'uid')
+      .map(
+        ({ position }) =>
+          `the key at ${describePosition(position)} is not read, and may name one. Correct or remove it.`,
+      ),
+    ...(blankIdentity
+      ? [
+          `a variable at ${describePosition(blankIdentity)} is empty. Set it, or write it as \${NAME:-} if that is meant.`,
+        ]
+      : []),
+  ]);
+  return doubts.slice(0, 1);
+}
+
+/** Addresses can hide that two workspaces are one, behind two host names or a variable. The marker cannot. */
+export function appliedElsewhere({ deletes }: Plan, workspace: Workspace, configured: readonly Workspace[]): string[] {
+  const doubts = deletes.flatMap(({ live, change }) => {
+    const writer = configured.find(({ name }) => name === readMarker(live)?.workspace);
+    if (!writer || writer === workspace || !change.reasons.includes('pruned')) return [];
+    return `"${live.name}" was applied as the workspace "${writer.name}". Check that the two are not one Grafana; then list it under deleteDatasources.`;
+  });
+  return doubts.slice(0, 1);
+}
+
 /** Prune and `deleteDatasources` alike go ahead only without a doubt. */
 export function blockDoubtfulDeletes(plan: Plan, doubts: readonly string[]): Plan {
   if (plan.deletes.length === 0) return plan;
+  const unmatched = plan.entries.flatMap(({ live, desired }) => (live ? [] : desired));
   const deletes = `The plan deletes ${count(plan.deletes.length, 'data source')}`;
-  const blocks = doubts.map((doubt) => error('unsafe-prune', `${deletes}, but ${doubt}`));
+  const blocks = [...doubts, ...misnamed(unmatched)].map((doubt) => error('unsafe-prune', `${deletes}, but ${doubt}`));
   return { ...plan, diagnostics: [...plan.diagnostics, ...blocks] };
 }
 

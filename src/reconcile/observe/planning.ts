@@ -12,7 +12,7 @@ import { requireOwnOrganisation } from '../fleet/neighbours.js';
 import type { RuleOptions } from '../fleet/options.js';
 import type { Session } from '../fleet/session.js';
 import type { Workspace } from '../fleet/workspace.js';
-import { blockDoubtfulDeletes, judgeAbsence, settleNeighbours } from './absence.js';
+import { appliedElsewhere, blockDoubtfulDeletes, judgeAbsence, settleNeighbours } from './absence.js';
 import type { Listing } from './listing.js';
 import { Observer } from './observer.js';
 import { rulesOf } from './rules.js';
@@ -74,7 +74,17 @@ export async function planFleet(fleet: Fleet, options: PlanningOptions): Promise
   return new Map(
     [...read].map(([workspace, { planned, doubts, neighbours }]) => {
       const open = settleNeighbours(workspace, neighbours, answeredOrgId);
-      return [workspace, { ...planned, plan: blockDoubtfulDeletes(planned.plan, [...doubts, ...open]) }];
+      return [
+        workspace,
+        {
+          ...planned,
+          plan: blockDoubtfulDeletes(planned.plan, [
+            ...doubts,
+            ...open,
+            ...appliedElsewhere(planned.plan, workspace, fleet.configured),
+          ]),
+        },
+      ];
     }),
   );
 }

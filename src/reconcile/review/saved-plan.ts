@@ -83,9 +83,10 @@ export async function readSavedPlan(file: string, cwd: string | undefined): Prom
   }
 
   const saved = objectAt(json, 'options');
+  const targets = [valueAt(saved, 'target') ?? []].flat().map((glob) => textAt(glob));
   const options: Partial<RuleOptions> = {
     maxDeletes: numberAt(saved, 'maxDeletes'),
-    target: [valueAt(saved, 'target') ?? []].flat().map((glob) => textAt(glob)),
+    target: targets.length > 0 ? targets : undefined,
     paths: listAt(saved, 'paths').map((path) => textAt(path)),
   };
   for (const key of TEXT_OPTIONS) options[key] = textAt(saved, key) || undefined;

@@ -126,15 +126,18 @@ function sealDesired({ uid, desired }: PlannedEntry, isUnreviewed: (pointer: str
 /** The sources that the plan rests on. */
 function sealLive({ plan: { entries, deletes }, state, desired: { scrub } }: Planned): Sealed[] {
   const touched = [...entries, ...deletes.map(({ live }) => ({ live, desired: undefined, attachments: [] }))];
+  const verdicts = new Map(deletes.map(({ live, change }) => [live.uid, change.usage?.status ?? null]));
   const sealed = touched.flatMap(({ live, desired, attachments }): Sealed[] => {
     if (!live) return [];
+    // --allow-in-use covers the use that was reviewed, and not one that has come since.
+    const usage = verdicts.get(live.uid) ?? null;
     // Their order follows how they were paired with git's, which skipped secrets can change.
     const items = attachments.flatMap(({ before }) => [before].flat().map((item) => JSON.stringify(item))).sort();
     return [
       {
         uid: live.uid,
-        real: { ...comparable(live), ...bookkeeping(live), items },
-        shown: { ...describeLive(live, scrub, desired), ...bookkeeping(live), items: items.length },
+        real: { ...comparable(live), ...bookkeeping(live), items, usage },
+        shown: { ...describeLive(live, scrub, desired), ...bookkeeping(live), items: items.length, usage },
       },
     ];
   });

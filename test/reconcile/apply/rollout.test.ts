@@ -93,6 +93,21 @@ describe('--rollback', () => {
     await repo.expectConverges();
   });
 
+  it('keeps a source whose delete relied on what it takes back', async () => {
+    const { repo, dev, declare } = await stages({ dev: { prune: true } });
+    declare(
+      { jsonData: { derivedFields: [{ name: 't', datasourceUid: 'traces' }] } },
+      source('traces', { type: 'tempo' }),
+    );
+    await repo.expectConverges('-w dev');
+    declare({ url: DEAD });
+    expect((await repo.json('apply --yes --verify --rollback -w dev')).changes).toMatchObject([
+      { outcome: 'failed' },
+      { outcome: 'not-attempted' },
+    ]);
+    expect(dev.org().all()).toHaveLength(2);
+  });
+
   it('needs --verify', async () => {
     const { repo, dev } = await stages();
     expect((await repo.json('apply --yes --rollback')).codes).toEqual(['bad-option']);
@@ -166,6 +181,9 @@ describe('a source in use whose name a new one takes', () => {
     sandbox.intercept(({ method }) => (method === 'POST' && run.child.kill('SIGKILL') ? { kind: 'drop' } : undefined));
     await run.finished;
     expect(org.all()).toMatchObject([{ name: expect.stringContaining('grafsync-swap-') }]);
+    sandbox.intercept(({ method }) => (method === 'POST' ? { kind: 'reply', status: 400, body: {} } : undefined));
+    await repo.run('apply --yes');
+    expect(org.all()).toMatchObject([{ uid: 'random' }]);
     sandbox.intercept(undefined);
     await repo.expectConverges();
     expect(org.all()).toMatchObject([{ uid: 'pinned', name: 'Metrics' }]);

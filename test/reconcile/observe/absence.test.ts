@@ -168,3 +168,54 @@ describe('two workspaces on one Grafana', () => {
     expect(uids(sandbox.org())).toEqual(['common']);
   });
 });
+
+describe('nothing is deleted', () => {
+  async function applied(env = {}) {
+    const context = await setUp({}, env);
+    context.repo.write('grafsync.yaml', { owner: 'team', prune: true });
+    context.repo.declare([source('a')]);
+    context.repo.write('datasources/b.yaml', file(source('b', { uid: 'b-${REGION}', name: 'B ${REGION}' })));
+    await context.repo.expectConverges();
+    return context;
+  }
+
+  it.each<[string, (repo: Repo) => unknown]>([
+    ['an empty variable in a uid', (repo) => (repo.env.REGION = '')],
+    ['an encrypted file', (repo) => repo.write('datasources/b.yaml', { data: 'ENC[…]', sops: {} })],
+    [
+      'a deletion for a misspelt organisation',
+      (repo) => repo.write('datasources/b.yaml', { deleteDatasources: [{ name: 'B eu', orgID: 2 }] }),
+    ],
+    [
+      'an entry at the end of the wrong list',
+      (repo) => repo.write('datasources/b.yaml', { deleteDatasources: [source('b-eu', { name: 'B eu' })] }),
+    ],
+  ])('because of %s', async (_, slip) => {
+    const { repo, org } = await applied({ REGION: 'eu' });
+    slip(repo);
+    expect(await repo.json('apply --yes')).toMatchObject({ code: 1, codes: expect.arrayContaining(['unsafe-prune']) });
+    expect(uids(org)).toEqual(['a', 'b-eu']);
+  });
+
+  it('but what is gone, beside an empty variable that was always so and files of known kinds', async () => {
+    const { repo, org } = await applied({ REGION: '' });
+    repo.write('datasources/main.yaml', { apiVersion: 1, providers: [{ name: 'dashboards', type: 'file' }] });
+    repo.write('datasources/kustomization.yaml', { kind: 'Kustomization', resources: [] });
+    await repo.expectConverges();
+    expect(uids(org)).toEqual(['b-']);
+  });
+
+  it('that another workspace applied, whose address this job does not know', async () => {
+    const { repo, sandbox, org } = await setUp();
+    const token = '$GRAFANA_TOKEN';
+    repo.write('grafsync.yaml', {
+      owner: 'team',
+      prune: true,
+      workspaces: { dev: { url: '$DEV', token }, prod: { url: '$PROD', token } },
+    });
+    repo.declare([source('a'), source('b', { workspaces: ['prod'] })]);
+    await repo.expectConverges('-w prod', { PROD: sandbox.url });
+    expect((await repo.json('apply --yes -w dev', { DEV: sandbox.url })).codes).toEqual(['unsafe-prune']);
+    expect(uids(org)).toEqual(['a', 'b']);
+  });
+});

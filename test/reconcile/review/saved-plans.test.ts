@@ -111,3 +111,12 @@ it('never takes the place of another kind of file', async () => {
   expect(await repo.json('plan --out datasources/main.yaml')).toMatchObject({ code: 1, codes: ['file-exists'] });
   expect(repo.read('datasources/main.yaml')).toBe(before);
 });
+
+it('is refused when a source to delete has come into use, even with --allow-in-use', async () => {
+  const { repo, org } = await setUp();
+  org.put(source('old'));
+  repo.declare([source('a')], { deleteDatasources: [{ uid: 'old' }] });
+  await repo.run('plan --allow-in-use --out plan.json');
+  org.addDashboard({ uid: 'd', title: 'D', panels: [{ datasource: 'old' }] });
+  expect((await repo.json('apply --plan plan.json')).codes).toContain('stale-plan');
+});
