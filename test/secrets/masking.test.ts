@@ -53,6 +53,21 @@ describe('secrets inside a value', () => {
 });
 
 describe('the redactor', () => {
+  it('masks each of many keys that start and end alike, whole or cut, in a message and in a setting', () => {
+    const digest = (seed: unknown) => createHash('sha512').update(String(seed)).digest('base64');
+    const keys = Array.from(
+      { length: 200 },
+      (_, index) => `-----BEGIN KEY-----\n${digest('issuer')}\n${digest(index).slice(index % 7)}\n-----END KEY-----`,
+    );
+    const redactor = knowing(...keys);
+    for (const [index, key] of keys.entries()) {
+      expect(redactor.scrub(`«${key}»`)).toBe(`«${MASK}»`);
+      expect(redactor.scrub(`«${key.slice(index % 150, (index % 150) + 32)}»`)).toBe(`«${MASK}»`);
+      expect(redactor.scrubForeign(`«${key}»`)).toBe(`«${MASK}»`);
+      expect(redactor.scrubForeign(`«${key.slice(index, index + 10)}»`)).toBe(`«${MASK}»`);
+    }
+  });
+
   it('leaves no ten characters of a secret in an echo, however it is encoded and cut', () => {
     const secrets = fc.string({
       unit: fc.constantFrom(...Array.from('abcXYZ019"\\&<é/+=%')),
