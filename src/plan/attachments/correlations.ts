@@ -1,10 +1,20 @@
 import { readCorrelation } from '../../model/correlation.js';
 import type { Correlation, CorrelationSettings } from '../../model/data-source.js';
-import { type JsonObject, type Leaf, listAt, mapLeaves, type Path, textAt, valueAt } from '../../model/json.js';
+import {
+  forEachLeaf,
+  type JsonObject,
+  type Leaf,
+  listAt,
+  mapLeaves,
+  type Path,
+  textAt,
+  toPointer,
+  valueAt,
+} from '../../model/json.js';
 import { groupBy } from '../../model/memo.js';
 import { MASK } from '../../model/secret.js';
 import { isAtLeast, type ServerFacts } from '../../model/server-facts.js';
-import { isSame, lostFrom, withoutEmpty } from '../diff.js';
+import { lostFrom, withoutEmpty } from '../diff.js';
 import type { Attachment, AttachmentWrite } from './attachment.js';
 
 export interface CorrelationRoutes {
@@ -14,6 +24,11 @@ export interface CorrelationRoutes {
     create(sourceUid: string, correlation: CorrelationSettings): Promise<Correlation>;
     delete(sourceUid: string, uid: string): Promise<void>;
   };
+}
+
+interface Pair {
+  wanted: CorrelationSettings;
+  found: Correlation;
 }
 
 type Write = AttachmentWrite<CorrelationRoutes>;
@@ -40,11 +55,7 @@ export const correlations: Attachment<CorrelationRoutes, Correlation[]> = {
   compare(value, live = [], { uid, server }) {
     const declared = listAt(value).map(readCorrelation);
     const exact = pairUp(declared, live, contentOf);
-    const {
-      pairs: likely,
-      unpaired: add,
-      left: remove,
-    } = pairUp(exact.unpaired, exact.left, ({ type }) => type, fitsAsFarAsKnown);
+    const { pairs: likely, unpaired: add, left: remove } = pairUpAsFarAsKnown(exact.unpaired, exact.left);
     const pairs = [...exact.pairs, ...likely.map(({ found }) => ({ wanted: found, found }))];
     // An edited one stands in the place of its old self, so that the diff is by field.
     const edits = pairUp(add, remove, ({ label }) => label);
@@ -105,25 +116,33 @@ function contentOf(correlation: CorrelationSettings): string {
 }
 
 /** With secrets skipped, the mask stands for a value that is not known, and any value fits it. */
-function fitsAsFarAsKnown(wanted: CorrelationSettings) {
-  if (!contentOf(wanted).includes(MASK)) return undefined;
-  const known = comparable(wanted);
-  const blank = (leaf: Leaf, path: Path) => (valueAt(known, ...path) === MASK ? MASK : leaf);
-  return (found: Correlation) => isSame(mapLeaves(comparable(found), blank), known);
+function pairUpAsFarAsKnown(declared: readonly CorrelationSettings[], live: readonly Correlation[]) {
+  const unknownIn = (wanted: CorrelationSettings) => {
+    const pointers: string[] = [];
+    forEachLeaf(comparable(wanted), (leaf, path) => leaf === MASK && pointers.push(toPointer(path)));
+    return pointers.join();
+  };
+  let [pairs, left]: [Pair[], readonly Correlation[]] = [[], live];
+  for (const [unknown, alike] of groupBy(declared, unknownIn)) {
+    if (unknown === '' || !alike[0]) continue;
+    const sample = comparable(alike[0]);
+    const blank = (leaf: Leaf, path: Path) => (valueAt(sample, ...path) === MASK ? MASK : leaf);
+    const paired = pairUp(alike, left, (one) => JSON.stringify(mapLeaves(comparable(one), blank)));
+    [pairs, left] = [pairs.concat(paired.pairs), paired.left];
+  }
+  const taken = new Set(pairs.map(({ wanted }) => wanted));
+  return { pairs, unpaired: declared.filter((wanted) => !taken.has(wanted)), left };
 }
 
 function pairUp(
   declared: readonly CorrelationSettings[],
   live: readonly Correlation[],
   keyOf: (correlation: CorrelationSettings) => string,
-  fitting: (wanted: CorrelationSettings) => ((found: Correlation) => boolean) | undefined = () => () => true,
 ) {
   const waiting = groupBy(live.toReversed(), keyOf);
-  const pairs: { wanted: CorrelationSettings; found: Correlation }[] = [];
+  const pairs: Pair[] = [];
   const unpaired = declared.filter((wanted) => {
-    const [fits, candidates = []] = [fitting(wanted), waiting.get(keyOf(wanted))];
-    const index = fits ? candidates.findLastIndex(fits) : -1;
-    const [found] = index < 0 ? [] : candidates.splice(index, 1);
+    const found = waiting.get(keyOf(wanted))?.pop();
     if (found) pairs.push({ wanted, found });
     return !found;
   });
