@@ -42,7 +42,7 @@ export class Fleet {
     const signal = AbortSignal.any([this.#stopper.signal, ...(options.signal ? [options.signal] : [])]);
     setMaxListeners(0, signal);
 
-    const credentialVariables = findCredentialVariables(config);
+    const credentialVariables = findCredentialVariables(config, env);
     this.redactVariables(credentialVariables);
     const { openHttp, tuning } = network;
     const lookups = new Lookups({ env, openHttp }, tuning.concurrency, signal);
