@@ -5,13 +5,13 @@ datasources:
   - name: Metrics
     uid: metrics
     type: grafana-amazonprometheus-datasource
-    url: https://aps-workspaces.${REGION:-eu-west-1}.amazonaws.com/workspaces/ws-example
+    url: https://aps-workspaces.${REGION}.amazonaws.com/workspaces/ws-${STAGE}
     isDefault: true
     jsonData:
       httpMethod: POST
       sigV4Auth: true
       sigV4AuthType: ec2_iam_role
-      sigV4Region: ${REGION:-eu-west-1}
+      sigV4Region: ${REGION}
       sigv4Service: aps
       exemplarTraceIdDestinations:
         - name: trace_id
@@ -20,20 +20,22 @@ datasources:
       - query: { expr: up }
         minRows: 1
 
-  - name: CloudWatch
-    uid: cloudwatch
+  - forEach: accounts
+    name: CloudWatch ${each.name}
+    uid: cloudwatch-${each.name}
     type: cloudwatch
     jsonData:
       authType: ec2_iam_role
-      defaultRegion: ${REGION:-eu-west-1}
-      assumeRoleArn: arn:aws:iam::111122223333:role/grafana-read
+      defaultRegion: ${each.region:-${REGION}}
+      assumeRoleArn: arn:aws:iam::${each.id}:role/grafana-${STAGE}
 
   - name: Cost and usage
     uid: athena-costs
     type: grafana-athena-datasource
+    workspaces: [prod]
     jsonData:
       authType: ec2_iam_role
-      defaultRegion: ${REGION:-eu-west-1}
+      defaultRegion: ${REGION}
       catalog: AwsDataCatalog
       database: cost_and_usage
       workgroup: grafana

@@ -4,28 +4,18 @@ datasources:
   - name: Orders
     uid: orders
     type: grafana-postgresql-datasource
-    url: orders.db.example:5432
+    url: orders.${STAGE}.example:5432
     user: grafana
     jsonData:
       database: orders
       sslmode: require
       maxOpenConns: 10
     secureJsonData:
-      # Or, from a store: $__secretsmanager{prod/orders#password}
-      password: ${ORDERS_PASSWORD}
+      # Or, from a store: $__secretsmanager{${STAGE}/orders#password}
+      password: ${ORDERS_PASSWORD_${STAGE}}
     ignore: [jsonData.maxOpenConns]
-    protect: true
+    overrides:
+      prod: { protect: true, jsonData: { sslmode: verify-full } }
     checks:
       - query: { rawSql: SELECT 1, format: table }
         minRows: 1
-
-  - name: Graphite
-    uid: graphite
-    type: graphite
-    url: https://graphite.example
-    basicAuth: true
-    basicAuthUser: grafana
-    jsonData:
-      graphiteVersion: "1.1"
-    secureJsonData:
-      basicAuthPassword: ${GRAPHITE_PASSWORD}

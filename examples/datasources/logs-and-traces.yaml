@@ -4,7 +4,7 @@ datasources:
   - name: Logs
     uid: logs
     type: loki
-    url: https://loki.example
+    url: https://loki.example/${STAGE}
     jsonData:
       timeout: 60
       derivedFields:
@@ -16,7 +16,7 @@ datasources:
   - name: Traces
     uid: traces
     type: tempo
-    url: https://tempo.example
+    url: https://tempo.example/${STAGE}
     jsonData:
       tracesToLogsV2:
         datasourceUid: logs

@@ -24,6 +24,9 @@ export class GrafanaError extends GrafsyncError {
   }
 }
 
+/** A 403 that is not in Grafana's words, so something in front of it may have sent it. */
+export class TurnedAwayError extends GrafanaError {}
+
 export function hasCode(cause: unknown, ...codes: Code[]): boolean {
   return cause instanceof GrafsyncError && codes.includes(cause.code);
 }
@@ -86,7 +89,7 @@ export function explainFailure(call: Call, reply: Reply, options: ChannelOptions
       return failure('read-only', `${refused} Change it where it is provisioned.`);
     if (/quota/i.test(message)) return failure('rejected', `${refused} Delete unused data sources or raise the quota.`);
     const network = "On Amazon Managed Grafana, check that the workspace's network access control admits this machine.";
-    return failure('forbidden', `${refused} ${network} ${CHECK_GATEWAY} Otherwise: ${role}`);
+    return new TurnedAwayError('forbidden', `${refused} ${network} ${CHECK_GATEWAY} Otherwise: ${role}`, status);
   }
   if (status === 404) {
     if (ABSENCE.test(message)) return failure('not-found', refused);

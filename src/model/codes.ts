@@ -34,7 +34,7 @@ export const CODES = {
   },
   Settings: {
     'misspelt-key':
-      'Warning: a key is nearly one that the plugin reads. An error when an update would lose something by a misspelt key',
+      'Warning: a key is nearly one that the plugin reads. An error when an update would lose something by it, or it is nearly `forEach`, `overrides` or `workspaces`',
     'unknown-key': 'A key is not read. A warning in a data source file, an error in `grafsync.yaml` and in a check',
     'wrong-type': 'Warning: the plugin expects another kind of value',
     'unknown-value': 'Warning: the plugin does not know this value',
@@ -62,7 +62,7 @@ export const CODES = {
     'literal-secret': 'Warning: a secret is written out',
     'readable-secret': 'Warning: a file or store reference stands in a field that every viewer can read',
     'inconsistent-var': 'Warning: one workspace defines a var that another takes from the environment',
-    'unexpanded-var': "Warning: a reference stands in a workspace's `vars`",
+    'unexpanded-var': 'Warning: a reference stands in `vars`. An error where that text would become a secret',
   },
   'Running and connecting': {
     'bad-option': 'A flag, an option or an input cannot be used',

@@ -278,3 +278,12 @@ it('the manual lists every assumption', () => {
   const page = readFileSync(join(ROOT, 'docs/doctor.md'), 'utf8');
   expect(ASSUMPTIONS.filter(({ id }) => !page.includes(`| \`${id}\` |`))).toEqual([]);
 });
+
+it('does not blame the role for a 403 from something in front of Grafana', async () => {
+  const { repo, sandbox } = await setUp();
+  sandbox.intercept(() => ({ kind: 'reply', status: 403, body: { message: 'Forbidden' } }));
+  const { code, report } = await repo.json('doctor');
+  expect(code).toBe(1);
+  expect(messageOf(report, 'list')).toContain('network access control');
+  expect(statuses(report).role).not.toBe('differs');
+});

@@ -1,8 +1,9 @@
 import { execFile } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { describe, expect, it } from 'vitest';
+import { parse } from 'yaml';
 import { openBackend } from '../sandbox/helpers.js';
 import { CLI, Repo, ROOT, setUp } from '../support/cli.js';
 
@@ -15,12 +16,19 @@ function blocks(language: string) {
   return PAGES.flatMap((page) => [...read(page).matchAll(pattern)].map(([, text]) => ({ page, text })));
 }
 
-/** The examples, applied, with a backend for the source named Metrics. */
+/** The examples as a single workspace has them, applied, with a backend for the source named Metrics. */
 async function exampleRepository() {
-  const { repo, org } = await setUp({}, { ORDERS_PASSWORD: 'one', GRAPHITE_PASSWORD: 'two' });
+  const { repo, org } = await setUp({}, { STAGE: 'dev', REGION: 'eu-west-1', ORDERS_PASSWORD_dev: 'one' });
   const backend = await openBackend({ body: { status: 'success', data: { resultType: 'matrix', result: [] } } });
-  cpSync(join(ROOT, 'examples/datasources'), join(repo.dir, 'datasources'), { recursive: true });
-  repo.write('datasources/aws.yaml', repo.read('datasources/aws.yaml').replace(/url: .*/, `url: ${backend.url}`));
+  const { accounts } = parse(read('examples/grafsync.yaml')).vars;
+  const entries = readdirSync(join(ROOT, 'examples/datasources'))
+    .flatMap((name) => parse(read(`examples/datasources/${name}`)).datasources)
+    .map(({ workspaces: _, overrides: __, ...entry }) => ({
+      ...entry,
+      ...(entry.forEach && { forEach: accounts }),
+      ...(entry.uid === 'metrics' && { url: backend.url }),
+    }));
+  repo.declare(entries);
   await repo.expectConverges();
   return { repo, org };
 }
@@ -48,8 +56,10 @@ describe('the commands in the manual run', () => {
     expect((await finished).code).toBe(0);
   });
 
-  it('the demo, which prints the plan that the README shows', async () => {
-    const { stdout } = await run(process.execPath, ['scripts/demo.mjs'], { cwd: ROOT });
+  it('the demo, which prints the plan that the README shows, and stops a bad change in dev', async () => {
+    const { stdout, stderr } = await run(process.execPath, ['scripts/demo.mjs'], { cwd: ROOT });
+    expect(stderr).toMatch(/\[dev\] "Logs" passed before, so its settings were restored/);
+    expect(stdout.match(/Nothing was applied: 1 change not attempted/g)).toHaveLength(2);
     expect(stdout).toContain(blocks('text')[0].text);
   });
 
@@ -82,6 +92,16 @@ it.each(blocks('yaml'))('the YAML in $page is valid, without a warning (%#)', as
     repo.write(`${folder}/empty.yaml`, 'apiVersion: 1\ndatasources: []\n');
   repo.write(/^datasources:/m.test(text) ? 'datasources/page.yaml' : 'grafsync.yaml', text);
   expect(await repo.run('validate --strict')).toMatchObject({ code: 0, stderr: '' });
+});
+
+it('the examples are valid for all three stages, without a warning', async () => {
+  const { code, stderr } = await new Repo().run([
+    'validate',
+    '--strict',
+    '--config',
+    join(ROOT, 'examples/grafsync.yaml'),
+  ]);
+  expect({ code, stderr }).toEqual({ code: 0, stderr: '' });
 });
 
 it('every link leads to a file, and to a heading in it', () => {

@@ -1,3 +1,4 @@
+import { TurnedAwayError } from '../../../grafana/failures.js';
 import { count } from '../../../model/diagnostic.js';
 import { textAt } from '../../../model/json.js';
 import { listSources } from '../../observe/listing.js';
@@ -7,13 +8,13 @@ import { isRefusal } from '../probe.js';
 const NEEDED_ACTIONS = ['read', 'create', 'write', 'delete'].map((action) => `datasources:${action}`);
 const GIVE_ADMIN = 'Give its service account the Admin role.';
 
-/** Whether the request got a 403. */
+/** Whether Grafana itself answered the request with a 403. */
 function isForbidden(request: Promise<unknown>): Promise<boolean> {
   return request.then(
     () => false,
     (cause: unknown) => {
       if (!isRefusal(cause)) throw cause;
-      return cause.status === 403;
+      return cause.status === 403 && !(cause instanceof TurnedAwayError);
     },
   );
 }
@@ -27,7 +28,14 @@ export const server: Assumption[] = [
       "The data sources cannot be listed, so no command works. Check the role, and that the URL is Grafana's base address with no sign-in page in front.",
     ),
     async trial(probe) {
-      return ok(`${this.holds}: ${count((await probe.sources()).length, 'source')}.`);
+      try {
+        return ok(`${this.holds}: ${count((await probe.sources()).length, 'source')}.`);
+      } catch (cause) {
+        if (!(cause instanceof TurnedAwayError)) throw cause;
+        return differs(
+          "The data sources cannot be listed, and the 403 is not in Grafana's words. Check that the workspace's network access control admits this machine, and a gateway's headers and client certificate.",
+        );
+      }
     },
   },
   {
