@@ -93,7 +93,9 @@ function mask(text: string, find: (reading: Reading) => Span[]): string {
   let shownFrom = 0;
   for (const [start, end] of spans.sort(([a], [b]) => a - b)) {
     if (start > shownFrom || result === '') result += text.slice(shownFrom, start) + MASK;
-    shownFrom = Math.max(shownFrom, end);
+    // Base64's padding would tell something of the length.
+    const padding = /^={1,2}(?![\w=])/.exec(text.slice(end, end + 3))?.[0].length ?? 0;
+    shownFrom = Math.max(shownFrom, end + padding);
   }
   return result + text.slice(shownFrom);
 }

@@ -18,7 +18,10 @@ function blocks(language: string) {
 
 /** The examples as a single workspace has them, applied, with a backend for the source named Metrics. */
 async function exampleRepository() {
-  const { repo, org } = await setUp({}, { STAGE: 'dev', REGION: 'eu-west-1', ORDERS_PASSWORD_dev: 'one' });
+  const { repo, org } = await setUp(
+    {},
+    { STAGE: 'dev', REGION: 'eu-west-1', DS_ORDERS_PASSWORD: 'one', GRAFSYNC_FINGERPRINT_KEY: 'k'.repeat(32) },
+  );
   const backend = await openBackend({ body: { status: 'success', data: { resultType: 'matrix', result: [] } } });
   const { accounts } = parse(read('examples/grafsync.yaml')).vars;
   const entries = readdirSync(join(ROOT, 'examples/datasources'))
@@ -27,6 +30,7 @@ async function exampleRepository() {
       ...entry,
       ...(entry.forEach && { forEach: accounts }),
       ...(entry.uid === 'metrics' && { url: backend.url }),
+      ...(entry.uid === 'orders' && { secureJsonData: { password: '${DS_ORDERS_PASSWORD}' } }),
     }));
   repo.declare(entries);
   await repo.expectConverges();
