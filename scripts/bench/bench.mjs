@@ -7,6 +7,7 @@ import { stringify } from 'yaml';
 import { CLI, spawnSandbox } from '../sandbox-process.mjs';
 import { timeAnsibleNoOp } from './ansible.mjs';
 import { race, run } from './measure.mjs';
+import { memoryWithCertificates, timeCorrelations } from './secrets.mjs';
 import { source } from './sources.cjs';
 
 const beside = (file) => fileURLToPath(new URL(file, import.meta.url));
@@ -90,6 +91,17 @@ const BENCHMARKS = {
     const megabytes = /peak-kb (\d+)/.exec(large.plan('--require', beside('peak-memory.cjs')).stderr)[1] / 1024;
     report('its peak memory', `${Math.round(megabytes)} MB`, 'under 300 MB', megabytes < 300);
   },
+  async certificates() {
+    for (const [command, megabytes] of await memoryWithCertificates(scratch, 2000)) {
+      const work = `peak memory of \`${command}\`, 2000 client certificates, errors quoted`;
+      report(work, `${Math.round(megabytes)} MB`, 'under 300 MB', megabytes < 300);
+    }
+  },
+  async correlations() {
+    const [large, small] = [await timeCorrelations(scratch, 4000), await timeCorrelations(scratch, 1000)];
+    for (const [index, [command, time]] of large.entries())
+      reportRatio(`CPU time of \`${command}\`, 4000 correlations`, [time, small[index][1]], 'that of 1000', 4.4);
+  },
   requests() {
     const repo = repository(100);
     const [first, again] = [countRequests(repo, 'apply --yes'), countRequests(repo, 'apply --yes')];
@@ -126,7 +138,7 @@ try {
   console.log(
     `Node ${process.version}, ${cpus().length} cores of ${cpus()[0].model}\n\n| Work | Measured | Target | |\n|---|---|---|---|`,
   );
-  for (const name of chosen) BENCHMARKS[name]();
+  for (const name of chosen) await BENCHMARKS[name]();
 } finally {
   sandbox.stop();
   rmSync(scratch, { recursive: true, force: true });

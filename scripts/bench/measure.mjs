@@ -2,12 +2,12 @@ import { spawnSync } from 'node:child_process';
 
 const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
 
-/** Runs a whole process, which must succeed, and gives its wall time in seconds and its output. */
-export function run(command, args, options = {}) {
+/** Runs a whole process, which must exit as expected, and gives its wall time in seconds and its output. */
+export function run(command, args, options = {}, expected = 0) {
   const started = performance.now();
   const { status, stdout, stderr } = spawnSync(command, args, { encoding: 'utf8', maxBuffer: 2 ** 28, ...options });
   const seconds = (performance.now() - started) / 1000;
-  if (status !== 0) throw new Error(`${command} ${args.join(' ')} exited ${status}:\n${stdout}${stderr}`);
+  if (status !== expected) throw new Error(`${command} ${args.join(' ')} exited ${status}:\n${stdout}${stderr}`);
   return { seconds, stdout, stderr };
 }
 
