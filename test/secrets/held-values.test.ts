@@ -52,3 +52,15 @@ it.each(['apply --yes', 'check', 'drift --verify --skip-secrets'])(
     expect(all).not.toContain(SECRET);
   },
 );
+
+it('a correlation stays masked when the marker is written and its removal then fails', async () => {
+  const { repo, sandbox } = await withSecretFile();
+  repo.declare([source('a', { correlations: [{ label: 'L', description: FILE, targetUID: 'a' }] })]);
+  await repo.expectConverges();
+  repo.declare([source('a', { user: 'u', correlations: [] })]);
+  sandbox.intercept(({ method }) => (method === 'DELETE' ? { kind: 'reply', status: 400 } : undefined));
+  expect((await repo.run('apply --yes')).code).toBe(1);
+  const { actions, all } = await repo.json('plan');
+  expect(actions).toEqual(['update a']);
+  expect(all).not.toContain(SECRET);
+});
