@@ -35,7 +35,7 @@ export function addOutputFlags(command: Command, ...extraFormats: Format[]): Com
 export function addSelectionFlags(command: Command): Command {
   return command
     .optionsGroup('Workspaces:')
-    .option('--config <file>', 'the settings file (default: grafsync.yaml, if there is one)')
+    .option('--config <file>', 'the settings file (default: the nearest grafsync.yaml)')
     .option('-w, --workspace <name>', 'only this workspace; repeatable, takes globs', collect);
 }
 

@@ -1,8 +1,12 @@
 import { styleText } from 'node:util';
-import type { Diagnostic } from '../model/diagnostic.js';
+import { type Diagnostic, listed } from '../model/diagnostic.js';
 import { toDiagnostic } from '../model/errors.js';
+import type { Report } from '../model/report.js';
 import { renderDiagnostics } from '../report/diagnostics.js';
 import type { Paint } from '../report/paint.js';
+import { safeLine } from '../report/safe-text.js';
+
+const TARGETS_NAMED = 10;
 
 /** Colour only on a terminal, whatever CI says. */
 export function paintFor(stream: NodeJS.WriteStream): Paint | undefined {
@@ -31,14 +35,26 @@ export function interruptSignal(): AbortSignal {
   return controller.signal;
 }
 
+export function canAsk(): boolean {
+  return process.stdin.isTTY && process.stderr.isTTY;
+}
+
 /** False without a terminal, and on any answer but yes. */
-export async function askToApply(signal: AbortSignal | undefined): Promise<boolean> {
-  if (!process.stdin.isTTY || !process.stderr.isTTY) return false;
+export async function askToApply({ workspaces }: Report, signal: AbortSignal | undefined): Promise<boolean> {
+  if (!canAsk()) return false;
+  const targets = workspaces
+    .filter(
+      ({ status, changes }) =>
+        status !== 'blocked' &&
+        status !== 'error' &&
+        changes.some(({ action }) => action !== 'orphan' && action !== 'unmanaged'),
+    )
+    .map(({ name, url }) => (name === 'default' && url ? url : name));
   const { createInterface } = await import('node:readline');
   const prompt = createInterface({ input: process.stdin, output: process.stderr, signal });
   const answer = await new Promise<string | undefined>((resolve) => {
     prompt.once('close', () => resolve(undefined)).once('SIGINT', () => prompt.close());
-    prompt.question('Apply this plan? Type "yes" to go on: ', resolve);
+    prompt.question(`Apply this plan to ${safeLine(listed(targets, TARGETS_NAMED))}? Type "yes" to go on: `, resolve);
   });
   prompt.close();
   if (answer === undefined) process.stderr.write('\n');

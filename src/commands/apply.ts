@@ -96,12 +96,7 @@ async function isApproved(
   // In plain JavaScript, the answer "no" would be truthy.
   const answer: unknown = await confirm(report());
   if (answer !== true) {
-    fleet.diagnostics.push(
-      error(
-        'not-confirmed',
-        'Nothing was written: the plan was not confirmed. Where there is no terminal to ask on, pass --yes.',
-      ),
-    );
+    fleet.diagnostics.push(error('not-confirmed', 'Nothing was written: the plan was not confirmed.'));
     return false;
   }
 

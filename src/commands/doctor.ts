@@ -48,7 +48,7 @@ export async function doctor(options: DoctorOptions): Promise<Diagnosis> {
       });
       return answers.filter((answer) => answer !== undefined);
     },
-    { write: 'true or false' },
+    { ownOptions: { write: 'true or false' } },
   );
   return {
     formatVersion: 1,

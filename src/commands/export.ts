@@ -1,8 +1,9 @@
-import { join } from 'node:path';
+import { join, relative, resolve } from 'node:path';
 import { Variables } from '../load/convert/variables.js';
+import { editorLines } from '../load/editor-line.js';
 import { writeNewFiles } from '../load/new-files.js';
 import { formatSourceFile } from '../load/write.js';
-import type { DataSource } from '../model/data-source.js';
+import type { DataSource, DataSourceSummary } from '../model/data-source.js';
 import { notice, warning } from '../model/diagnostic.js';
 import type { Inspection } from '../model/inspection.js';
 import { compareText } from '../model/json.js';
@@ -13,9 +14,11 @@ import type { OptionKinds } from '../reconcile/fleet/known-options.js';
 import type { ExportOptions } from '../reconcile/fleet/options.js';
 import { askEach } from '../reconcile/fleet/results.js';
 import type { Session } from '../reconcile/fleet/session.js';
+import { ConfiguredSources } from '../reconcile/fleet/source-paths.js';
 import type { Workspace } from '../reconcile/fleet/workspace.js';
 import { readAttachments } from '../reconcile/observe/attachments.js';
 import { toEntry } from '../reconcile/observe/exported-entry.js';
+import { findSource } from '../reconcile/observe/find-source.js';
 import { listAll } from '../reconcile/observe/listing.js';
 import { ownerOf } from '../reconcile/observe/rules.js';
 
@@ -27,7 +30,7 @@ export interface ExportedFile {
   references: string[];
 }
 
-const OWN_OPTIONS: OptionKinds = { dir: 'text', force: 'true or false' };
+const OWN_OPTIONS: OptionKinds = { dir: 'text', uids: 'one or more texts', force: 'true or false' };
 
 /** Writes one file per live data source, other owners' aside. */
 export function exportWorkspace(options: ExportOptions): Promise<Inspection<{ files: ExportedFile[] }>> {
@@ -35,7 +38,12 @@ export function exportWorkspace(options: ExportOptions): Promise<Inspection<{ fi
     options,
     { single: 'export', ownOptions: OWN_OPTIONS },
     async (session, workspace, { config, cwd }) => {
-      const sources = await readExportable(session, workspace, ownerOf(options, config));
+      const { base, firstFolder } = new ConfiguredSources(cwd, config);
+      const dir = options.dir ?? relative(cwd, firstFolder());
+      const candidates = options.uids
+        ? await findEach(session, workspace, [options.uids].flat())
+        : (await listAll(session, workspace)).sources;
+      const sources = await readExportable(session, workspace, candidates, ownerOf(options, config));
       const attachments = await readAttachments(session.client, () => sources.map(({ uid }) => uid));
       const defaults = sources.filter(({ isDefault }) => isDefault);
       if (defaults.length > 1) {
@@ -68,8 +76,8 @@ export function exportWorkspace(options: ExportOptions): Promise<Inspection<{ fi
             ),
           );
         }
-        const file = join(options.dir, `${uniqueStem(shown, stems)}.yaml`);
-        contents.set(file, formatSourceFile({ datasources: [entry] }));
+        const file = join(dir, `${uniqueStem(shown, stems)}.yaml`);
+        contents.set(file, formatSourceFile({ datasources: [entry] }, editorLines(base, resolve(cwd, dir))));
         return { uid: source.uid, name: source.name, file, references };
       });
       await writeNewFiles(cwd, contents, options.force ?? false);
@@ -83,12 +91,18 @@ export function exportWorkspace(options: ExportOptions): Promise<Inspection<{ fi
   );
 }
 
+async function findEach(session: Session, workspace: Workspace, uids: readonly string[]): Promise<DataSourceSummary[]> {
+  const found = await Promise.all(uids.map((uid) => findSource(session, workspace, { uid })));
+  return [...new Map(found.map((source) => [source.uid, source])).values()];
+}
+
 async function readExportable(
   session: Session,
   workspace: Workspace,
+  candidates: readonly DataSourceSummary[],
   owner: string | undefined,
 ): Promise<DataSource[]> {
-  const wanted = (await listAll(session, workspace)).sources.filter((source) => {
+  const wanted = candidates.filter((source) => {
     if (ownershipOf(source, owner) === 'foreign') {
       workspace.report(
         aboutSource(

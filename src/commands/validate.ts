@@ -9,17 +9,21 @@ import type { SourceOptions } from '../reconcile/fleet/options.js';
 
 /** Checks the files as each workspace would see them. It connects to nothing and reads no secret. */
 export async function validate(options: SourceOptions): Promise<Report> {
-  const { result, diagnostics, ignored } = await withFleet(options, async (fleet) => {
-    const declarations = new Declarations(fleet, options);
-    await fleet.each(async (workspace) => {
-      await workspace.attempt(() => workspace.settings('offline'));
-      const desired = await declarations.desiredState(workspace, 'offline');
-      workspace.report(findOtherOrgs(desired, workspace.spec.declared?.values.orgId));
-      await requireOwnOrganisation(workspace, fleet, 'offline');
-      workspace.enforceStrict();
-    });
-    return declarations.count();
-  });
+  const { result, diagnostics, ignored } = await withFleet(
+    options,
+    async (fleet) => {
+      const declarations = new Declarations(fleet, options);
+      await fleet.each(async (workspace) => {
+        await workspace.attempt(() => workspace.settings('offline'));
+        const desired = await declarations.desiredState(workspace, 'offline');
+        workspace.report(findOtherOrgs(desired, workspace.spec.declared?.values.orgId));
+        await requireOwnOrganisation(workspace, fleet, 'offline');
+        workspace.enforceStrict();
+      });
+      return declarations.count();
+    },
+    { readsSources: true },
+  );
   return { ...buildReport('validate', [], diagnostics), validated: result, ignored };
 }
 

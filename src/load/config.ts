@@ -1,4 +1,4 @@
-import { resolve } from 'node:path';
+import { relative, resolve } from 'node:path';
 import type { Config } from '../model/declared.js';
 import { type Diagnostic, error, hasErrors, tidyDiagnostics } from '../model/diagnostic.js';
 import { readConfig } from './config-values.js';
@@ -7,9 +7,16 @@ import { Pacer } from './pacer.js';
 import { readDocuments } from './read-file.js';
 import { orderProblems } from './rollout-order.js';
 
-/** Reads the file at `path`, or else the optional grafsync.yaml in `cwd`. With any error there is no `config`. */
-export async function loadConfig(cwd: string, path?: string): Promise<{ config?: Config; diagnostics: Diagnostic[] }> {
-  const [name, rival] = path === undefined ? CONFIG_NAMES.filter((file) => exists(resolve(cwd, file))) : [path];
+/** Reads the file at `path`, or else the optional grafsync.yaml in `folder`. With any error there is no `config`. */
+export async function loadConfig(
+  cwd: string,
+  path?: string,
+  folder = cwd,
+): Promise<{ config?: Config; diagnostics: Diagnostic[] }> {
+  const [name, rival] =
+    path === undefined
+      ? CONFIG_NAMES.map((file) => relative(cwd, resolve(folder, file))).filter((file) => exists(resolve(cwd, file)))
+      : [path];
   if (name === undefined) return { diagnostics: [] };
   if (rival !== undefined) {
     const message = `Both ${name} and ${rival} exist. Remove one, or choose with --config.`;

@@ -87,10 +87,11 @@ function outcomeBlock(changes: readonly Change[], paint: Paint): string {
     .join('');
 }
 
+/** Why a check failed is said by its error, which has the line too. */
 function checkBlock(results: readonly CheckResult[], kind: string, paint: Paint): string {
   return results
     .map(({ status, name, check, message }) =>
-      statusLine(status, `${name}, ${kind}${check}${message && `: ${message}`}`, paint),
+      statusLine(status, `${name}, ${kind}${check}${message && status !== 'failed' ? `: ${message}` : ''}`, paint),
     )
     .join('');
 }

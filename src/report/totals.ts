@@ -48,11 +48,12 @@ export function describeTotals(report: Report): string {
   } else if (command !== 'check') {
     const more = listed({ adopt: 'to adopt', refresh: 'to refresh' });
     const writes = [`${amount('create')} to create`, `${amount('update')} to update`, `${amount('delete')} to delete`];
-    sentences.push(
-      hasChanges(planned)
-        ? `Plan: ${[...writes, ...more, ...rest].join(', ')}.`
-        : `No changes: ${[...more, ...rest].join(', ') || 'nothing is declared'}.`,
-    );
+    if (hasChanges(planned)) sentences.push(`Plan: ${[...writes, ...more, ...rest].join(', ')}.`);
+    else if (more.length === 0) sentences.push(`No changes: ${rest.join(', ') || 'nothing is declared'}.`);
+    else
+      sentences.push(
+        `Plan: ${[...more, ...rest].join(', ')}. Nothing differs, but apply sends untracked secrets again.`,
+      );
   }
 
   const replacing = planned

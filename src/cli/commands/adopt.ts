@@ -11,13 +11,15 @@ export function addAdoptionCommands(program: Command): void {
   const exportCommand = program
     .command('export')
     .description('write one file per live data source, with references for its secrets')
-    .requiredOption('--dir <folder>', 'where to write')
+    .argument('[uids...]', 'only these, by uid or name')
+    .option('--dir <folder>', 'where to write (default: the first of sources in grafsync.yaml, else datasources/)')
     .option('--owner <name>', "also export this owner's data sources (default: owner in grafsync.yaml)")
     .option('--force', 'overwrite files that exist')
-    .addHelpText('after', examples('export --dir datasources'));
-  addConnectionFlags(exportCommand).action(async (flags: Flags<ExportOptions>) => {
+    .addHelpText('after', examples('export', 'export logs --workspace prod --dir prod-only'));
+  addConnectionFlags(exportCommand).action(async (uids: string[], flags: Flags<ExportOptions>) => {
     const run = new Invocation(flags);
-    run.finishInspection(await exportWorkspace(run.options), ({ files }) => describeExport(files));
+    const exported = await exportWorkspace({ ...run.options, ...(uids.length > 0 && { uids }) });
+    run.finishInspection(exported, ({ files }) => describeExport(files));
   });
 
   const convertCommand = program

@@ -44,7 +44,7 @@ export function addInspectionCommands(program: Command): void {
     },
   );
 
-  const getCommand = command('get [uid]', 'show one data source')
+  const getCommand = command('get [uid]', 'show one data source, by uid or name')
     .option('--name <name>', 'find it by name')
     .option('--id <id>', 'find it by numeric id', wholeNumber);
   addConnectionFlags(getCommand).action(

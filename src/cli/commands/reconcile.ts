@@ -15,7 +15,7 @@ import {
   PATHS_HELP,
 } from '../flags.js';
 import { Invocation } from '../invocation.js';
-import { askToApply } from '../terminal.js';
+import { askToApply, canAsk } from '../terminal.js';
 
 type PlanFlags = Flags<PlanOptions> & { detailedExitcode?: boolean };
 type ApplyFlags = Flags<ApplyOptions> & { yes?: boolean };
@@ -83,10 +83,12 @@ async function runApply(paths: string[], flags: ApplyFlags): Promise<void> {
     onPlan(planned) {
       // With nothing to list, the final report says it all.
       if (planned.workspaces.every(({ changes }) => changes.length === 0)) return;
-      run.showPlan(planned, asks && process.stdin.isTTY);
+      run.showPlan(planned, asks && canAsk());
       shownBefore = planned.diagnostics;
     },
-    confirm: asks ? () => askToApply(run.options.signal) : undefined,
+    confirm: asks ? (planned) => askToApply(planned, run.options.signal) : undefined,
   });
+  const refusal = report.diagnostics.find(({ code }) => code === 'not-confirmed');
+  if (refusal && !canAsk()) refusal.message += ' There is no terminal to ask on, so pass --yes.';
   run.finishReport(report, { shownBefore });
 }

@@ -1,5 +1,6 @@
+import { SCHEMA_FOLDER } from '../../load/editor-line.js';
 import type { Scaffold } from './scaffold.js';
-import { EXAMPLE_FILE, SCHEMA_FOLDER } from './templates.js';
+import { EXAMPLE_FILE } from './templates.js';
 
 export function describeScaffold({ written, owner, directory }: Scaffold): string {
   const listed = written.map((file) => (file.startsWith(SCHEMA_FOLDER) ? `${SCHEMA_FOLDER}/, for your editor` : file));

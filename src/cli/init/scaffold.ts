@@ -1,12 +1,13 @@
 import { existsSync } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { dirname, join, relative, sep } from 'node:path';
+import { SCHEMA_FOLDER } from '../../load/editor-line.js';
 import { CONFIG_NAMES } from '../../load/find.js';
 import { writeNewFiles } from '../../load/new-files.js';
 import { badOption, GrafsyncError } from '../../model/errors.js';
 import { chooseOwner } from './owner.js';
 import { packagedFiles } from './packaged-files.js';
-import { configText, EXAMPLE_FILE, EXAMPLE_TEXT, SCHEMA_FOLDER } from './templates.js';
+import { configText, EXAMPLE_FILE, EXAMPLE_TEXT } from './templates.js';
 
 export interface InitFlags {
   owner?: string;

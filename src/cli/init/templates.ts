@@ -1,4 +1,5 @@
-export const SCHEMA_FOLDER = '.grafsync/schemas';
+import { SCHEMA_FOLDER } from '../../load/editor-line.js';
+
 export const EXAMPLE_FILE = 'datasources/example.yaml';
 
 export function configText(owner: string): string {

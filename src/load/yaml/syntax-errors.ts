@@ -43,7 +43,9 @@ const NEARBY = 200;
 
 export function reportSyntaxErrors(problems: readonly SyntaxProblem[], text: string, findings: Findings): void {
   const lines = new Set<number>();
-  for (const { code, at } of problems.toSorted((a, b) => a.at - b.at)) {
+  // A tab throws off the lines before it too, and what is said of those would mislead.
+  const tabs = problems.filter(({ code }) => code === 'TAB_AS_INDENT');
+  for (const { code, at } of (tabs.length > 0 ? tabs : problems).toSorted((a, b) => a.at - b.at)) {
     const { line, column } = findings.positionOf(at);
     if (lines.has(line)) continue;
     const cause =

@@ -11,7 +11,7 @@ import { expandFiles } from '../../secrets/desired-state.js';
 import type { ExpansionMode } from '../../secrets/expander.js';
 import { Fleet } from './fleet.js';
 import type { SourceOptions } from './options.js';
-import { ConfiguredSources, givenPathsFor, type SourcePaths } from './source-paths.js';
+import { ConfiguredSources, givenPathsFor, refuseWorkspaceAsPath, type SourcePaths } from './source-paths.js';
 import { type Loaded, naming, WorkspaceFiles } from './workspace-files.js';
 import { Workspace } from './workspace.js';
 
@@ -101,6 +101,7 @@ export class Declarations {
   }
 
   async #loadAll(given: Given & Pick<SourceOptions, 'env'>) {
+    refuseWorkspaceAsPath(this.#fleet.cwd, given.paths ?? [], this.configured);
     const pathsOf = isPartialView(given)
       ? await givenPathsFor(this.#fleet.cwd, given.paths ?? [], this.configured, this.#exclude)
       : (workspace: string) => this.configured.of(workspace);

@@ -9,7 +9,8 @@ import { Redactor } from '../../model/redactor.js';
 import { Lookups } from '../../secrets/lookups.js';
 import { findCredentialVariables } from '../../secrets/secret-variables.js';
 import { Acceptance } from './acceptance.js';
-import { DRY_RUN, requireKnownOptions } from './known-options.js';
+import { configFolder } from './config-above.js';
+import { DRY_RUN, type OptionKinds, requireKnownOptions } from './known-options.js';
 import { Network } from './network.js';
 import type { RunOptions } from './options.js';
 import { configuredWorkspaces, selectWorkspaces } from './selection.js';
@@ -104,18 +105,28 @@ export class Fleet {
   }
 }
 
+export interface CommandTraits {
+  /** Beside those that every command takes. */
+  ownOptions?: OptionKinds | undefined;
+  readsSources?: boolean | undefined;
+}
+
 /** Runs a command on the selected workspaces and always cleans up. It never throws: failures are diagnostics. */
 export async function withFleet<Result>(
   options: RunOptions,
   command: (fleet: Fleet) => Promise<Result>,
-  ownOptions = DRY_RUN,
+  { ownOptions = DRY_RUN, readsSources = false }: CommandTraits = {},
 ): Promise<{ result: Result | undefined; diagnostics: Diagnostic[]; ignored?: Diagnostic[] }> {
   try {
     requireKnownOptions(options, ownOptions);
   } catch (cause) {
     return { result: undefined, diagnostics: [toDiagnostic(cause)] };
   }
-  const { config, diagnostics } = await loadConfig(resolve(options.cwd ?? '.'), options.config);
+  const { config, diagnostics } = await loadConfig(
+    resolve(options.cwd ?? '.'),
+    options.config,
+    configFolder(options, readsSources),
+  );
   if (hasErrors(diagnostics)) return { result: undefined, diagnostics };
 
   let fleet: Fleet | undefined;

@@ -74,7 +74,10 @@ export interface ApplyOptions extends RuleOptions {
 }
 
 export interface ExportOptions extends RunOptions {
-  dir: string;
+  /** The default is the first of `sources` in grafsync.yaml, else datasources/. */
+  dir?: string | undefined;
+  /** Only these data sources. A name serves too. */
+  uids?: readonly string[] | undefined;
   owner?: string | undefined;
   force?: boolean | undefined;
 }

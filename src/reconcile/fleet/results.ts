@@ -1,7 +1,6 @@
 import type { Inspection } from '../../model/inspection.js';
 import { buildReport, type Report, type WorkspaceReport } from '../../model/report.js';
-import { type Fleet, withFleet } from './fleet.js';
-import type { OptionKinds } from './known-options.js';
+import { type CommandTraits, type Fleet, withFleet } from './fleet.js';
 import type { RunOptions } from './options.js';
 import type { Session } from './session.js';
 import type { Workspace } from './workspace.js';
@@ -21,14 +20,14 @@ export async function reportOnFleet(
     result = [],
     diagnostics,
     ignored,
-  } = await withFleet(options, async (fleet) => withPseudonyms(fleet, await run(fleet)));
+  } = await withFleet(options, async (fleet) => withPseudonyms(fleet, await run(fleet)), { readsSources: true });
   return { ...buildReport(command, result, diagnostics), ignored };
 }
 
 /** Asks each selected workspace. With `single`, the name of a command, there must be just one. */
 export async function askEach<Result extends object>(
   options: RunOptions,
-  { single, ownOptions }: { single?: string; ownOptions?: OptionKinds },
+  { single, ...traits }: CommandTraits & { single?: string },
   ask: (session: Session, workspace: Workspace, fleet: Fleet) => Promise<Result>,
 ): Promise<Inspection<Result>> {
   const { result = [], diagnostics } = await withFleet(
@@ -46,7 +45,7 @@ export async function askEach<Result extends object>(
         answers.filter((answer) => answer !== undefined),
       );
     },
-    ownOptions,
+    traits,
   );
   return { formatVersion: 1, workspaces: result, diagnostics };
 }

@@ -2,8 +2,9 @@ import { dirname, resolve } from 'node:path';
 import { exists, findFiles } from '../../load/find.js';
 import type { Config } from '../../model/declared.js';
 import { count, type Diagnostic, error, notice } from '../../model/diagnostic.js';
+import { badOption, GrafsyncError } from '../../model/errors.js';
 
-const DEFAULT_SOURCES = 'datasources';
+export const DEFAULT_SOURCES = 'datasources';
 const NO_SOURCES =
   'There is no datasources/ folder. Run "grafsync init", name a path, or set sources in grafsync.yaml.';
 
@@ -33,11 +34,27 @@ export class ConfiguredSources {
     this.extras = new Map(Object.entries(workspaces).map(([name, workspace]) => [name, workspace.sources ?? []]));
   }
 
+  /** Where a new file for all workspaces goes. */
+  readonly firstFolder = (): string => {
+    const [first = DEFAULT_SOURCES] = this.common;
+    if (/[*?[{]|\.(ya?ml|json)$/i.test(first)) throw badOption('The first of the sources is no folder. Give --dir.');
+    return resolve(this.base, first);
+  };
+
   of(workspace: string): SourcePaths {
     const paths = [...this.common, ...(this.extras.get(workspace) ?? [])];
     const diagnostics = this.lacksDefault && paths.length === 0 ? [error('path-not-found', NO_SOURCES)] : [];
     return { paths, base: this.base, diagnostics };
   }
+}
+
+export function refuseWorkspaceAsPath(cwd: string, given: readonly string[], { extras }: ConfiguredSources): void {
+  const name = given.find((path) => extras.has(path) && !exists(resolve(cwd, path)));
+  if (name === undefined) return;
+  throw new GrafsyncError(
+    'path-not-found',
+    `There is no file or folder ${name}. For that workspace, write --workspace ${name}.`,
+  );
 }
 
 /** Shares out the paths of the command line among the workspaces. */

@@ -6,6 +6,11 @@ import { requireOrg } from './listing.js';
 
 export type SourceSelector = { uid: string } | { name: string } | { id: number };
 
+async function byUidOrName(client: Session['client'], text: string): Promise<DataSource | undefined> {
+  return (await client.getByUid(text)) ?? (await client.getByName(text));
+}
+
+/** A uid that nothing has is tried as a name, which is what people know a source by. */
 export async function findSource(
   { client, orgId }: Session,
   { pseudonyms }: Workspace,
@@ -13,7 +18,7 @@ export async function findSource(
 ): Promise<DataSource> {
   const [label, source] =
     'uid' in selector
-      ? [`the uid "${selector.uid}"`, await client.getByUid(selector.uid)]
+      ? [`the uid or name "${selector.uid}"`, await byUidOrName(client, selector.uid)]
       : 'name' in selector
         ? [`the name "${selector.name}"`, await client.getByName(selector.name)]
         : [`the id ${selector.id}`, await client.getById(selector.id)];

@@ -1,0 +1,29 @@
+// A run in a subfolder takes the grafsync.yaml above it, as git and npm do.
+import { statSync } from 'node:fs';
+import { platform } from 'node:os';
+import { dirname, join, resolve } from 'node:path';
+import { CONFIG_NAMES, exists } from '../../load/find.js';
+import type { SourceOptions } from './options.js';
+import { DEFAULT_SOURCES } from './source-paths.js';
+
+/** The folder whose grafsync.yaml counts. A run that has all it needs where it stands is not sent to other workspaces. */
+export function configFolder(options: SourceOptions, readsSources: boolean): string {
+  const cwd = resolve(options.cwd ?? '.');
+  const hasAddress = Boolean(options.url ?? options.amgWorkspace ?? options.env.GRAFANA_URL);
+  const hasSources = !readsSources || Boolean(options.paths?.length) || options.datasources !== undefined;
+  if (exists(join(cwd, DEFAULT_SOURCES)) || (hasAddress && hasSources)) return cwd;
+
+  for (let folder = cwd; ; folder = dirname(folder)) {
+    if (CONFIG_NAMES.some((name) => exists(join(folder, name)))) return folder;
+    // In a folder of somebody else's, such as /tmp, anyone could leave a file that asks for our token.
+    const isLast = exists(join(folder, '.git')) || folder === dirname(folder) || !isAsTrusted(cwd, dirname(folder));
+    if (isLast) return cwd;
+  }
+}
+
+const WRITABLE_BY_ALL = 0o002;
+
+function isAsTrusted(cwd: string, above: string): boolean {
+  const [own, other] = [cwd, above].map((path) => statSync(path, { throwIfNoEntry: false }));
+  return other !== undefined && other.uid === own?.uid && (platform() === 'win32' || !(other.mode & WRITABLE_BY_ALL));
+}
