@@ -34,6 +34,8 @@ export { renderDiagnosis, renderDiagnosisMarkdown } from './report/diagnosis.js'
 export { renderDiagnostics } from './report/diagnostics.js';
 export { exitCodeOf } from './report/exit-code.js';
 export { renderFrames } from './report/frames.js';
+export type { HtmlOptions } from './report/html/options.js';
+export { HTML_CONTENT_SECURITY_POLICY, renderHtml } from './report/html/page.js';
 export { renderSourceList, renderUsage, renderWorkspaceList } from './report/inspections.js';
 export { renderMarkdown } from './report/markdown.js';
 export { renderMetrics } from './report/metrics.js';
@@ -55,6 +57,7 @@ export type {
   CheckResult,
   PatchOperation,
   Report,
+  SourceName,
   Summary,
   Usage,
   WorkspaceReport,

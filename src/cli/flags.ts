@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { RunOptions } from '../reconcile/fleet/options.js';
 
-export type Format = 'text' | 'json' | 'markdown' | 'prometheus';
+export type Format = 'text' | 'json' | 'markdown' | 'prometheus' | 'html';
 
 /** The flags as commander hands them over. Most are the library's options of the same name. */
 export type Flags<Options = RunOptions> = Omit<Options, 'env'> & { format: Format };

@@ -1,3 +1,4 @@
+import { currentCommit } from '../load/commit.js';
 import type { Diagnostic } from '../model/diagnostic.js';
 import type { Inspection } from '../model/inspection.js';
 import type { Report } from '../model/report.js';
@@ -36,7 +37,15 @@ export class Invocation<Given extends Flags> {
     }
   }
 
-  finishReport(report: Report, { detailed = false, shownBefore = [] as Diagnostic[] } = {}): void {
+  /** For the commands that offer `--format html`. The page's code is loaded only when it is asked for. */
+  async finishReportOrPage(report: Report, { detailed = false } = {}): Promise<void> {
+    if (this.options.format !== 'html') return this.finishReport(report, { detailed });
+    const { renderHtml } = await import('../report/html/page.js');
+    const facts = { readAt: new Date(), commit: await currentCommit(process.cwd(), process.env) };
+    this.finishReport(report, { detailed, page: renderHtml(report, facts) });
+  }
+
+  finishReport(report: Report, { detailed = false, shownBefore = [] as Diagnostic[], page = '' } = {}): void {
     this.#progress.clear();
     const { format } = this.options;
     const shown = new Set(shownBefore.map((found) => JSON.stringify(found)));
@@ -45,6 +54,7 @@ export class Invocation<Given extends Flags> {
       text: () => renderText({ ...report, diagnostics: report.diagnostics.filter(isNews) }, paintFor(process.stdout)),
       json: () => renderJson(report),
       markdown: () => renderMarkdown(report),
+      html: () => page,
       prometheus: () =>
         renderMetrics(report, { finishedAt: new Date(), durationSeconds: Number(process.uptime().toFixed(3)) }),
     };

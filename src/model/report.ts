@@ -100,6 +100,8 @@ export interface CheckResult {
   message: string;
 }
 
+export type SourceName = Pick<Change, 'uid' | 'name' | 'type'>;
+
 export interface WorkspaceReport {
   name: string;
   url?: string;
@@ -110,6 +112,8 @@ export interface WorkspaceReport {
   changes: Change[];
   /** The unmanaged sources that `ignoreUnmanaged` names. The summary counts them. */
   ignored?: Change[];
+  /** The sources that the summary counts as unchanged, if there are any. */
+  inSync?: SourceName[];
   summary: Summary;
   /** From `check` and `--verify`. */
   checks?: CheckResult[];

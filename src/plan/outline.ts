@@ -20,10 +20,14 @@ export function outlinePlan(plan: Plan, outcomes?: ReadonlyMap<string, Outcome>)
   const changes = [...writes, ...plan.bystanders].sort(
     (a, b) => ACTIONS.indexOf(a.action) - ACTIONS.indexOf(b.action) || compareText(a.uid, b.uid),
   );
+  const inSync = plan.entries
+    .filter(({ change }) => !change)
+    .map(({ uid, desired: { settings } }) => ({ uid, name: settings.name, type: settings.type }))
+    .sort((a, b) => compareText(a.uid, b.uid));
 
   const summary = {
     ...emptySummary(),
-    unchanged: plan.entries.filter(({ change }) => !change).length,
+    unchanged: inSync.length,
     protected: plan.protectedUids.length,
   };
   for (const { action } of changes) summary[action]++;
@@ -32,6 +36,7 @@ export function outlinePlan(plan: Plan, outcomes?: ReadonlyMap<string, Outcome>)
     status: isBlocked ? 'blocked' : 'ok',
     drift: isBlocked || changes.some(({ action }) => isDrift(action)),
     changes,
+    ...(inSync.length > 0 && { inSync }),
     summary,
   };
 }

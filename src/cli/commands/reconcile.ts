@@ -41,7 +41,7 @@ export function addReconcileCommands(program: Command): void {
       'after',
       examples('plan', 'plan --skip-secrets --format markdown', 'plan --workspace prod --out plan.json'),
     );
-  addConnectionFlags(addRuleFlags(planCommand)).action(runPlan);
+  addConnectionFlags(addRuleFlags(planCommand), 'html').action(runPlan);
 
   const applyCommand = command('apply', 'plan, ask, and write the changes to Grafana')
     .option('-y, --yes', 'do not ask; needed where there is no terminal')
@@ -59,18 +59,21 @@ export function addReconcileCommands(program: Command): void {
     .option('--skip-secrets', SKIP_SECRETS_HELP)
     .option('--fail-on-unmanaged', 'count data sources that are neither declared nor ours as drift')
     .option('--verify', 'also run the checks')
-    .addHelpText('after', examples('drift --skip-secrets', 'drift --verify --format prometheus'));
-  addConnectionFlags(addRuleFlags(driftCommand), 'prometheus').action(
+    .addHelpText(
+      'after',
+      examples('drift --skip-secrets', 'drift --verify --format prometheus', 'drift --format html > drift.html'),
+    );
+  addConnectionFlags(addRuleFlags(driftCommand), 'prometheus', 'html').action(
     async (paths: string[], flags: Flags<DriftOptions>) => {
       const run = new Invocation(flags);
-      run.finishReport(await drift({ ...run.options, paths }));
+      await run.finishReportOrPage(await drift({ ...run.options, paths }));
     },
   );
 }
 
 async function runPlan(paths: string[], flags: PlanFlags): Promise<void> {
   const run = new Invocation(flags);
-  run.finishReport(await plan({ ...run.options, paths }), { detailed: flags.detailedExitcode });
+  await run.finishReportOrPage(await plan({ ...run.options, paths }), { detailed: flags.detailedExitcode });
 }
 
 async function runApply(paths: string[], flags: ApplyFlags): Promise<void> {
