@@ -3,12 +3,12 @@ import { count, describePosition, type Diagnostic, type Severity } from '../../m
 import type { Report } from '../../model/report.js';
 import { byCause, workspacePrefix } from '../diagnostics.js';
 import { badge, folded } from './parts.js';
-import type { State } from './states.js';
+import { ERROR, type State } from './states.js';
 
 const FINDINGS_SHOWN = 5;
 
 const SEVERITIES: Record<Severity, State> = {
-  error: { tone: 'bad', sign: '✕', word: 'error' },
+  error: ERROR,
   warning: { tone: 'warn', sign: '!', word: 'warning' },
   notice: { tone: 'quiet', sign: 'i', word: 'notice' },
 };

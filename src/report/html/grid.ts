@@ -9,7 +9,7 @@ import { type Mark, type Row, rowsOf } from './rows.js';
 import { needsAttention } from './states.js';
 
 /** Rows that need no attention fill the grid up to this length, and the rest of them are folded. */
-const ROWS_SHOWN = 20;
+const ROWS_SHOWN = 16;
 /** With more columns, a cell has room for its sign alone. */
 const MOST_WORDED_COLUMNS = 4;
 const NAMES_SHOWN = 6;
@@ -83,7 +83,7 @@ function tableRow({ type, cells }: Row, width: number): ComponentChild {
   return h(
     'tr',
     null,
-    h('th', { scope: 'row' }, all('name'), ' ', h('small', null, `${type} · ${all('uid')}`)),
+    h('th', { scope: 'row', title: `uid ${all('uid')}` }, h('div', null, all('name'), ' ', h('small', null, type))),
     cells.map(({ column, marks }, index) => [gap(after(index - 1), column), h('td', null, marks.map(mark))]),
     gap(after(cells.length - 1), width),
   );

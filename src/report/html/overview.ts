@@ -41,7 +41,7 @@ export function verdict(report: Report, { readAt, commit, refreshSeconds }: Html
       'div',
       { class: 'verdict' },
       h('h1', null, h('small', null, `grafsync ${report.command} `), headline(report)),
-      h('p', null, describeTotals(report)),
+      h('p', null, describeTotals(report).replace(`${headline(report)}: `, '')),
     ),
     h(
       'dl',

@@ -10,7 +10,7 @@ export function sign(state: State): ComponentChild {
 }
 
 export function badge(state: State): ComponentChild {
-  return h('span', { class: `badge ${state.tone}` }, sign(state), state.word);
+  return h('span', { class: `badge ${state.tone}` }, sign(state), h('span', null, state.word));
 }
 
 export function section(title: string, id: string, ...content: ComponentChildren[]): ComponentChild {

@@ -1,5 +1,4 @@
 // The grid's content: a row for each data source, with a cell for each workspace that has it.
-import { compareText } from '../../model/json.js';
 import { groupBy } from '../../model/memo.js';
 import type { Report, SourceName, WorkspaceReport } from '../../model/report.js';
 import { MASK } from '../../model/secret.js';
@@ -52,7 +51,8 @@ export function rowsOf(
       }),
     ];
   });
-  return joined(cells).sort((a, b) => urgency(b.worst) - urgency(a.worst) || compareText(a.name, b.name));
+  const byName = new Intl.Collator('en', { numeric: true });
+  return joined(cells).sort((a, b) => urgency(b.worst) - urgency(a.worst) || byName.compare(a.name, b.name));
 }
 
 /** By uid, and else by name and type: a source that was made by hand has another uid in each workspace. */

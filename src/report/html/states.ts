@@ -14,7 +14,8 @@ export interface State {
 }
 
 export const IN_SYNC: State = { tone: 'good', sign: '✓', word: 'in sync' };
-export const CHECK_FAILED: State = { tone: 'bad', sign: '✕', word: 'check failed' };
+export const ERROR: State = { tone: 'bad', sign: '✕', word: 'error' };
+export const CHECK_FAILED: State = { ...ERROR, word: 'check failed' };
 const BLOCKED: State = { tone: 'bad', sign: '!', word: 'blocked' };
 const APPLIED: State = { tone: 'good', sign: '✓', word: 'applied' };
 
@@ -52,7 +53,7 @@ export function actionState({ action }: Change, command: Report['command']): Sta
 /** What became of a change comes before what it is. */
 export function changeState(change: Change, command: Report['command']): State {
   if (change.outcome === 'applied') return APPLIED;
-  if (change.outcome === 'failed') return { ...CHECK_FAILED, word: 'failed' };
+  if (change.outcome === 'failed') return { ...ERROR, word: 'failed' };
   if (change.blocked) return BLOCKED;
   const state = actionState(change, command);
   const mover = command === 'drift' && change.action === 'update' && MOVERS[change.moved ?? 'unknown'];
@@ -61,9 +62,9 @@ export function changeState(change: Change, command: Report['command']): State {
 
 export function workspaceState(workspace: WorkspaceReport, command: Report['command']): State {
   const { status, drift, changes, checks = [] } = workspace;
-  if (!wasPlanned(workspace)) return { ...CHECK_FAILED, word: 'not read' };
+  if (!wasPlanned(workspace)) return { ...ERROR, word: 'not read' };
   if (checks.some((check) => check.status === 'failed')) return CHECK_FAILED;
-  if (status === 'error') return { ...CHECK_FAILED, word: 'error' };
+  if (status === 'error') return ERROR;
   if (command === 'drift') return drift ? { ...PLANNED.update, word: 'drift' } : IN_SYNC;
   if (status === 'blocked') return BLOCKED;
   if (command === 'check') return { ...IN_SYNC, word: 'no failures' };
@@ -75,8 +76,10 @@ export function workspaceState(workspace: WorkspaceReport, command: Report['comm
 
 /** That of the worst workspace. Nothing reads as well while there is an error anywhere. */
 export function reportState({ command, workspaces, diagnostics }: Report): State {
-  const [worst] = workspaces.map((one) => workspaceState(one, command)).sort((a, b) => urgency(b) - urgency(a));
-  if (worst === BLOCKED || worst === CHECK_FAILED) return worst;
-  if (worst?.tone === 'bad' || hasErrors(diagnostics)) return { ...CHECK_FAILED, word: 'error' };
+  const states = workspaces.map((one) => workspaceState(one, command)).sort((a, b) => urgency(b) - urgency(a));
+  const [worst] = states;
+  const bad = states.filter(({ tone }) => tone === 'bad');
+  if (bad.length > 0) return [BLOCKED, CHECK_FAILED].find((kind) => bad.every((state) => state === kind)) ?? ERROR;
+  if (hasErrors(diagnostics)) return ERROR;
   return worst ?? { tone: 'quiet', sign: '○', word: 'nothing compared' };
 }

@@ -1,3 +1,6 @@
+/** Left to screen readers. */
+const UNSEEN = 'position: absolute; width: 1px; height: 1px; overflow: hidden; clip-path: inset(50%);';
+
 // A tone's class sets --ink and --wash, which whatever is inside it draws with. Sizes follow the width of the screen.
 const RULES = `
 :root {
@@ -51,9 +54,11 @@ dt { color: var(--muted); font-size: 0.88rem; }
 .tiles li:is(.bad, .warn, .info) { border-color: var(--ink); }
 .tiles a { color: inherit; text-decoration-color: var(--muted); }
 .tiles small { width: 100%; }
-.many { grid-template-columns: repeat(auto-fill, minmax(11.5rem, 1fr)); gap: 0.3rem; }
-.many li { padding: 0.25rem 0.3rem 0.25rem 0.6rem; }
-.many .good { background: none; font-weight: 400; }
+.many { display: flex; flex-wrap: wrap; gap: 0.35rem; }
+.many li { position: relative; align-content: center; padding: 0.25rem 0.3rem 0.25rem 0.6rem; }
+.many li:has(.good) strong { font-weight: 400; }
+.many .good { padding-left: 0; background: none; }
+.many .good span { ${UNSEEN} }
 
 @media (min-width: 1100px) {
   .columns:has(#attention):has(#sources) { display: grid; grid-template-columns: minmax(0, 1fr) minmax(0, 1fr); gap: 1.4rem; }
@@ -83,12 +88,13 @@ summary:hover { background: var(--page); }
 .scroll { position: relative; overflow-x: auto; }
 table { width: 100%; border-spacing: 0; }
 th, td { padding: 0.15rem 0.4rem; text-align: left; }
-thead th { padding-block: 0.45rem; color: var(--muted); font-size: 0.9rem; vertical-align: bottom; }
+thead th { min-width: 5rem; padding: 0.45rem 0.4rem 0.45rem 0.9rem; color: var(--muted); font-size: 0.9rem; vertical-align: bottom; }
 tbody :is(th, td) { height: 2.1rem; border-top: 1px solid var(--line); }
 tbody th { font-weight: 600; }
 tbody tr:hover > * { background: var(--page); }
-tr > :first-child { position: sticky; left: 0; z-index: 1; width: 36%; min-width: 10rem; padding-left: 0.8rem; background: var(--card); }
-th small { display: inline-block; }
+tr > :first-child { position: sticky; left: 0; z-index: 1; width: 36%; min-width: 11rem; padding-left: 0.8rem; background: var(--card); }
+th div { display: flex; align-items: baseline; gap: 0.5rem; }
+th small { flex: 1; contain: inline-size; overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
 td > * { display: inline-flex; align-items: center; gap: 0.4em; min-height: 24px; margin: 1px; padding: 0 0.45rem; border-radius: 0.3rem; color: var(--ink); font-size: 0.9rem; white-space: nowrap; }
 td > a { background: var(--wash); text-decoration: none; }
 td > a b { font-weight: 600; text-decoration: underline; text-underline-offset: 0.15em; }
@@ -101,7 +107,7 @@ ${signsOnly('.signs')}
   .item { flex-direction: column; }
   .item > .badge { min-width: 0; }
   .tiles { grid-template-columns: 1fr 1fr; }
-  th small { display: block; }
+  th small { display: none; }
 }
 @media (forced-colors: active) { .badge, td > a { border: 1px solid; } }
 `;
@@ -110,11 +116,11 @@ ${signsOnly('.signs')}
 function signsOnly(grid: string): string {
   return `
 ${grid} .legend { display: flex; }
-${grid} td, ${grid} thead th + th { padding-inline: 0; text-align: center; }
+${grid} td, ${grid} thead th + th { min-width: 0; padding-inline: 0; text-align: center; }
 ${grid} thead span { max-height: 9rem; writing-mode: vertical-rl; rotate: 180deg; text-align: left; }
-${grid} td > * { justify-content: center; width: 1.75rem; min-width: 24px; padding: 0; font-size: 1rem; }
+${grid} td > * { justify-content: center; width: 1.75rem; min-width: 24px; padding: 0; font-size: 1.1rem; line-height: 1; }
 ${grid} td > a { border: 1px solid; }
-${grid} td b { position: absolute; width: 1px; height: 1px; overflow: hidden; clip-path: inset(50%); }`;
+${grid} td b { ${UNSEEN} }`;
 }
 
 export const STYLE: string = RULES.replace(/\s*\n\s*/g, '');
