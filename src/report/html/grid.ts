@@ -32,7 +32,7 @@ export function grid(
     h(
       'div',
       { class: `card grid${columns.length > MOST_WORDED_COLUMNS ? ' signs' : ''}` },
-      legend(rows),
+      legend(rows, columns.length),
       table('Data sources by workspace', columns, rows.slice(0, shown)),
       rest.length > 0 &&
         folded(
@@ -45,14 +45,16 @@ export function grid(
   );
 }
 
-function legend(rows: readonly Row[]): ComponentChild {
+function legend(rows: readonly Row[], width: number): ComponentChild {
   const states = rows.flatMap(({ cells }) => cells.flatMap(({ marks }) => marks.map(({ state }) => state)));
   const entries = [...groupBy(states, (state) => state.sign).values()].map((alike) => {
     const words = [...new Set(alike.map(({ word }) => word))];
     const word = words.every((one) => one.startsWith('changed')) ? 'changed' : words.join(' or ');
     return alike[0] && badge({ ...alike[0], word });
   });
-  return h('p', { class: 'legend', 'aria-hidden': true }, entries);
+  // Many browsers hide their scroll bars, and the edge of the grid would pass for its end.
+  const hint = width > MOST_WORDED_COLUMNS && h('small', null, `${width} workspaces →`);
+  return h('p', { class: 'legend', 'aria-hidden': true }, entries, hint);
 }
 
 function table(label: string, columns: readonly WorkspaceReport[], rows: readonly Row[]): ComponentChild {

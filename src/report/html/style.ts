@@ -100,6 +100,7 @@ td > a { background: var(--wash); text-decoration: none; }
 td > a b { font-weight: 600; text-decoration: underline; text-underline-offset: 0.15em; }
 td > span b { color: var(--muted); font-weight: 400; }
 .legend { display: none; flex-wrap: wrap; gap: 0.3rem; padding: 0.5rem 0.8rem; border-bottom: 1px solid var(--line); }
+.legend small { margin-left: auto; }
 ${signsOnly('.signs')}
 
 @media (max-width: 700px) {
