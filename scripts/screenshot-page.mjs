@@ -1,4 +1,5 @@
-// Makes docs/page.png: the real page, of three sandboxes that have drifted. Needs a build, and chromium on PATH.
+// Makes docs/page.png, or the file that is named: the real page, of three sandboxes that have drifted.
+// It needs a build, and chromium on PATH.
 import { spawnSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -44,7 +45,8 @@ for (const { stop } of Object.values(sandboxes)) stop();
 const browser = await launchChromium();
 const page = await browser.newPage({ viewport: { width: 1280, height: 400 } });
 await page.setContent(html);
-await page.screenshot({ path: fileURLToPath(new URL('../docs/page.png', import.meta.url)), fullPage: true });
+const path = process.argv[2] ?? fileURLToPath(new URL('../docs/page.png', import.meta.url));
+await page.screenshot({ path, fullPage: true });
 await browser.close();
 
 function grafsync(expectedCode, ...args) {

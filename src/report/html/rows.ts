@@ -12,7 +12,7 @@ export interface Mark {
   anchor?: string | undefined;
 }
 
-export interface Cell extends SourceName {
+interface Cell extends SourceName {
   column: number;
   marks: Mark[];
 }

@@ -1,9 +1,14 @@
+import { execFile } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
 import { afterAll, beforeAll, beforeEach, expect, it } from 'vitest';
 import { CHROMIUM, launchChromium } from '../../../scripts/chromium.mjs';
 import { HTML_CONTENT_SECURITY_POLICY, renderHtml } from '../../../src/index.js';
 import { buildReport } from '../../../src/model/report.js';
 import { accessibilityFaults, openPage } from '../../support/browser.js';
+import { Repo } from '../../support/cli.js';
 import { change, edited, OPTIONS, REPORTS, sources, workspace } from './reports.js';
 
 const PHONE = { width: 375, height: 740 };
@@ -154,4 +159,11 @@ it('would stop markup that did get in, by its policy alone', async () => {
   expect(await page.title()).toBe('In sync · grafsync drift');
   expect(await page.isVisible('h1')).toBe(true);
   expect(incidents).toEqual(Array(3).fill(expect.stringMatching(/^console: .*Content Security Policy/)));
+});
+
+it("the manual's picture can be made again", async () => {
+  const script = fileURLToPath(new URL('../../../scripts/screenshot-page.mjs', import.meta.url));
+  const path = join(new Repo().dir, 'page.png');
+  await promisify(execFile)(process.execPath, [script, path]);
+  expect(readFileSync(path).toString('latin1', 1, 4)).toBe('PNG');
 });
