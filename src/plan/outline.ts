@@ -36,7 +36,7 @@ export function outlinePlan(plan: Plan, outcomes?: ReadonlyMap<string, Outcome>)
     status: isBlocked ? 'blocked' : 'ok',
     drift: isBlocked || changes.some(({ action }) => isDrift(action)),
     changes,
-    ...(inSync.length > 0 && { inSync }),
     summary,
+    ...(inSync.length > 0 && { inSync }),
   };
 }
