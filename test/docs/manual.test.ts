@@ -9,7 +9,12 @@ import { CLI, Repo, ROOT, setUp } from '../support/cli.js';
 
 const run = promisify(execFile);
 const read = (path: string) => readFileSync(join(ROOT, path), 'utf8');
-const PAGES = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)];
+const PAGES = [
+  'README.md',
+  ...readdirSync(join(ROOT, 'docs'))
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`),
+];
 
 function blocks(language: string) {
   const pattern = new RegExp(`^\`\`\`${language}\\n([^]*?)^\`\`\`$`, 'gm');
@@ -130,7 +135,7 @@ it('every command and flag is in the reference', async () => {
   const commands = [...(await repo.run('--help')).stdout.matchAll(/^ {2}(\w+) \[options/gm)].map(([, name]) => name);
   const helps = await Promise.all(commands.map(async (name) => (await repo.run(`${name} --help`)).stdout));
   const flags = helps.flatMap((help) => help.match(/(?<=^ {2}(-\w, )?)--(?!help)[\w-]+/gm) ?? []);
-  expect(commands).toHaveLength(16);
+  expect(commands).toHaveLength(17);
   expect(
     [...commands, ...flags].filter((word) => !new RegExp(`\`${word}[ \`]`).test(read('docs/commands.md'))),
   ).toEqual([]);
