@@ -32,10 +32,10 @@ jobs:
       CONTRACT_GRAFANA_URL: http://127.0.0.1:3000
       CONTRACT_GRAFANA_AUTH: admin:admin
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
         with:
           persist-credentials: false
-      - uses: actions/setup-node@v4
+      - uses: actions/setup-node@v7
         with:
           node-version: 22
       - run: npm ci
