@@ -12,6 +12,8 @@ inputs:
     description: The settings file, if it is not grafsync.yaml.
   workspace:
     description: Names or globs, separated by white space. All workspaces if empty.
+  target:
+    description: Uids or globs, separated by white space. Only these data sources' changes are kept.
   strict:
     description: Fail on warnings.
     default: 'false'
@@ -23,6 +25,9 @@ inputs:
     default: 'false'
   verify:
     description: For apply and drift. Also run the checks.
+    default: 'false'
+  rollback:
+    description: For apply with verify. Restore the settings of a data source that passed its checks before and fails now.
     default: 'false'
   fail-on-unmanaged:
     description: For drift. Count data sources that are neither declared nor ours.
@@ -38,6 +43,11 @@ inputs:
   allow-in-use:
     description: Delete even what is in use, or of unknown usage.
     default: 'false'
+  unset-empty:
+    description: Take an empty variable for one that is not set, since that is how GitHub hands over what it lacks.
+    default: 'false'
+  stages:
+    description: For plan. The workspaces that the apply workflow knows, each with those before it, as JSON. The plan warns if grafsync.yaml has others.
   branch:
     description: For apply. The branch whose tip the checkout must be. The repository's default branch if empty.
   comment:
@@ -71,6 +81,9 @@ outputs:
   report-file:
     description: The path of the report, as --format json prints it.
     value: ${{ steps.grafsync.outputs.report-file }}
+  commit:
+    description: From apply, the commit that was checked out, for the next stage to check out.
+    value: ${{ steps.grafsync.outputs.commit }}
   matrix:
     description: From the command workspaces, a job matrix with one "workspace" each.
     value: ${{ steps.grafsync.outputs.matrix }}
@@ -100,15 +113,19 @@ runs:
         INPUT_WORKING_DIRECTORY: ${{ inputs.working-directory }}
         INPUT_CONFIG: ${{ inputs.config }}
         INPUT_WORKSPACE: ${{ inputs.workspace }}
+        INPUT_TARGET: ${{ inputs.target }}
         INPUT_STRICT: ${{ inputs.strict }}
         INPUT_SKIP_SECRETS: ${{ inputs.skip-secrets }}
         INPUT_PREFLIGHT: ${{ inputs.preflight }}
         INPUT_VERIFY: ${{ inputs.verify }}
+        INPUT_ROLLBACK: ${{ inputs.rollback }}
         INPUT_FAIL_ON_UNMANAGED: ${{ inputs.fail-on-unmanaged }}
         INPUT_TAKE_OVER: ${{ inputs.take-over }}
         INPUT_MAX_DELETES: ${{ inputs.max-deletes }}
         INPUT_ALLOW_EMPTY: ${{ inputs.allow-empty }}
         INPUT_ALLOW_IN_USE: ${{ inputs.allow-in-use }}
+        INPUT_UNSET_EMPTY: ${{ inputs.unset-empty }}
+        INPUT_STAGES: ${{ inputs.stages }}
         INPUT_BRANCH: ${{ inputs.branch }}
         INPUT_COMMENT: ${{ inputs.comment }}
         INPUT_ISSUE: ${{ inputs.issue }}

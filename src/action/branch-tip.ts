@@ -2,8 +2,17 @@ import { GrafsyncError } from '../model/errors.js';
 import { checkedOutCommit } from './checkout.js';
 import type { GitHub } from './github.js';
 
-/** Rejects unless the checkout is known to be the newest commit of the branch, so that a re-run reverts nothing. */
-export async function requireBranchTip(github: GitHub, cwd: string, given: string | undefined): Promise<void> {
+/** What GitHub starts no run for. */
+const SKIP_INSTRUCTION = /\[(skip ci|ci skip|no ci|skip actions|actions skip)\]|^skip-checks: ?true$/im;
+
+interface Comparison {
+  status?: string;
+  total_commits?: number;
+  commits?: { commit?: { message?: string } }[];
+}
+
+/** Gives the checked-out commit. Rejects unless no newer one has a run of its own, so that a re-run reverts nothing. */
+export async function requireBranchTip(github: GitHub, cwd: string, given: string | undefined): Promise<string> {
   const commit = checkedOutCommit(cwd);
   if (commit === undefined) {
     const advice = 'Run actions/checkout first, with git installed and trusting the folder.';
@@ -14,10 +23,24 @@ export async function requireBranchTip(github: GitHub, cwd: string, given: strin
 
   const branch = given ?? (await read<{ default_branch?: string }>('')).default_branch ?? '';
   const ref = branch.split('/').map(encodeURIComponent).join('/');
-  const { object } = await read<{ object?: { sha?: string } }>(`/git/ref/heads/${ref}`);
-  if (object?.sha === commit) return;
+  const tip = (await read<{ object?: { sha?: string } }>(`/git/ref/heads/${ref}`)).object?.sha;
+  if (tip === commit) return commit;
+
+  // By the time of a re-run, someone may have applied a skipped commit by hand.
+  if (tip !== undefined && (process.env.GITHUB_RUN_ATTEMPT ?? '1') === '1') {
+    const comparison = await read<Comparison>(`/compare/${commit}...${encodeURIComponent(tip)}`).catch(() => ({}));
+    if (addsOnlySkippedCommits(comparison)) return commit;
+  }
   throw new GrafsyncError(
     'stale-commit',
     `The commit ${commit.slice(0, 12)} is not the tip of ${branch}, and applying it could revert newer work. The run for the newest commit applies it all; start one if there is none.`,
+  );
+}
+
+function addsOnlySkippedCommits({ status, total_commits: total, commits = [] }: Comparison): boolean {
+  return (
+    status === 'ahead' &&
+    commits.length === total &&
+    commits.every(({ commit }) => SKIP_INSTRUCTION.test(commit?.message ?? ''))
   );
 }

@@ -15,6 +15,7 @@ export function checkedOutCommit(cwd: string): string | undefined {
 
 /** GitHub finds a file by its path from the repository's root. A file outside it keeps the path that it has. */
 export function fromRepositoryRoot(diagnostics: readonly Diagnostic[], cwd: string): Diagnostic[] {
+  if (diagnostics.every(({ file }) => file === undefined)) return [...diagnostics];
   // A step starts in the job's workspace, which is the root of a checkout made without git.
   const root = realpathSync(revParse(cwd, '--show-toplevel') ?? '.');
   const base = realpathSync(cwd);

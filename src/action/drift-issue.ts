@@ -30,7 +30,7 @@ export async function trackDrift(report: Report, inputs: Inputs): Promise<Diagno
 async function updateIssue(github: GitHub, report: Report, inputs: Inputs): Promise<void> {
   const authorship = await Authorship.of(github, inputs);
   const path = `${github.repository}/issues`;
-  const open = (await github.list<Issue>(path, needs)).filter(
+  const open = (await github.list<Issue>(path, needs, { creator: authorship.login })).filter(
     (issue) => !issue.pull_request && authorship.isOurs(issue),
   );
 

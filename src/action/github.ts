@@ -36,10 +36,11 @@ export class GitHub {
   }
 
   /** Pages are asked for by number, so that the token never follows a link. */
-  async list<Item>(path: string, needs: string): Promise<Item[]> {
+  async list<Item>(path: string, needs: string, filter: Record<string, string> = {}): Promise<Item[]> {
     const items: Item[] = [];
     for (let page = 1; ; page++) {
-      const call = { method: 'GET', path: `${path}?per_page=${PAGE_SIZE}&page=${page}`, needs } as const;
+      const query = new URLSearchParams({ ...filter, per_page: String(PAGE_SIZE), page: String(page) });
+      const call = { method: 'GET', path: `${path}?${query.toString()}`, needs } as const;
       const reply = await this.#exchange(call);
       const found = bodyOf(reply, call);
       if (!Array.isArray(found)) throw failure(call, 'is not a list. Check GITHUB_API_URL and any proxy');

@@ -1,5 +1,6 @@
 import { statSync } from 'node:fs';
 import { posix, resolve } from 'node:path';
+import type { Environment } from '../model/declared.js';
 import { badOption, GrafsyncError } from '../model/errors.js';
 import type { ApplyOptions, DriftOptions } from '../reconcile/fleet/options.js';
 
@@ -7,7 +8,7 @@ const COMMANDS = ['plan', 'apply', 'drift', 'workspaces'] as const;
 
 export type Inputs = ReturnType<typeof readInputs>;
 
-/** action.yml hands each input over as INPUT_<NAME>, with its default filled in. */
+/** Each input arrives as INPUT_<NAME>, with its default filled in. */
 export function readInputs() {
   const command = COMMANDS.find((name) => name === text('command'));
   if (!command) throw badInput('command', `one of ${COMMANDS.join(', ')}`);
@@ -15,17 +16,17 @@ export function readInputs() {
   const cwd = resolve(directory);
   if (!isFolder(cwd)) throw badInput('working-directory', 'a folder that exists. Check the repository out first');
 
-  // The library masks the tokens that it knows by name. This one it must not see at all.
-  const { INPUT_GITHUB_TOKEN: _token, ...env } = process.env;
   const options = {
-    env,
+    env: variablesForFiles(flag('unset-empty')),
     cwd,
     config: text('config'),
     workspaces: text('workspace')?.split(/\s+/),
+    target: text('target')?.split(/\s+/),
     strict: flag('strict'),
     skipSecrets: flag('skip-secrets'),
     preflight: flag('preflight'),
     verify: flag('verify'),
+    rollback: flag('rollback'),
     failOnUnmanaged: flag('fail-on-unmanaged'),
     takeOver: flag('take-over'),
     maxDeletes: wholeNumber('max-deletes'),
@@ -41,14 +42,31 @@ export function readInputs() {
     comment: flag('comment'),
     issue: flag('issue'),
     failOnDrift: flag('fail-on-drift'),
+    stages: text('stages'),
     branch: text('branch'),
     token: text('github-token'),
     botLogin: text('bot-login') ?? '',
   };
 }
 
+function variablesForFiles(unsetsEmpty: boolean): Environment {
+  // The library masks the tokens that it knows by name. This one it must not see at all.
+  const hidden = variablesOf('github-token');
+  return Object.fromEntries(
+    Object.entries(process.env).filter(([name, value]) => !hidden.includes(name) && !(unsetsEmpty && value === '')),
+  );
+}
+
+/** The runner keeps an input's hyphens. The composite action cannot, since a shell stands in between. */
+function variablesOf(input: string): string[] {
+  const name = `INPUT_${input.toUpperCase()}`;
+  return [name, name.replaceAll('-', '_')];
+}
+
 function text(name: string): string | undefined {
-  return process.env[`INPUT_${name.toUpperCase().replaceAll('-', '_')}`]?.trim() || undefined;
+  return variablesOf(name)
+    .map((variable) => process.env[variable]?.trim())
+    .find(Boolean);
 }
 
 function flag(name: string): boolean {

@@ -11,6 +11,9 @@ import { renderJson, safeLine, safeLines } from '../report/safe-text.js';
 import { renderText } from '../report/text.js';
 import { runnerVariable } from './job.js';
 
+/** The runner drops a summary of more than 1 MiB. The rest is room for the line that says what was left out. */
+const MAX_SUMMARY_BYTES = 1_000_000;
+
 export function logReport(report: Report): void {
   process.stdout.write(safeLines(renderText(report)));
 }
@@ -22,7 +25,7 @@ export function annotate(diagnostics: readonly Diagnostic[]): void {
 }
 
 export function writeSummary(report: Report): void {
-  append(runnerVariable('GITHUB_STEP_SUMMARY'), renderMarkdown(report));
+  append(runnerVariable('GITHUB_STEP_SUMMARY'), renderMarkdown(report, { maxBytes: MAX_SUMMARY_BYTES }));
 }
 
 /** Gives the file's path. */

@@ -18,8 +18,8 @@ export interface Post {
 export class Authorship {
   /** The key, with nothing left in it that could be markup. */
   readonly label: string;
+  readonly login: string;
   readonly #marker: string;
-  readonly #login: string;
 
   static async of(github: GitHub, inputs: Inputs): Promise<Authorship> {
     return new Authorship(inputs, (await github.userLogin()) ?? inputs.botLogin);
@@ -28,12 +28,12 @@ export class Authorship {
   constructor({ command, key }: Inputs, login: string) {
     this.label = key.replace(/[^\w ./*-]/g, '?').slice(0, MAX_LABEL_LENGTH);
     this.#marker = `<!-- grafsync ${command} ${createHash('sha256').update(key).digest('hex').slice(0, 16)} -->`;
-    this.#login = login.toLowerCase();
+    this.login = login.toLowerCase();
   }
 
   /** Anyone can type the marker, and another workflow of the same bot can quote it. */
   isOurs({ user, body }: Post): boolean {
-    return user?.login?.toLowerCase() === this.#login && body?.startsWith(this.#marker) === true;
+    return user?.login?.toLowerCase() === this.login && body?.startsWith(this.#marker) === true;
   }
 
   /** renderMarkdown leaves room for these lines. */

@@ -15,6 +15,7 @@ import { trackDrift } from './drift-issue.js';
 import { withGitHub } from './github.js';
 import { type Inputs, readInputs } from './inputs.js';
 import { annotate, logReport, saveReport, setOutputs, writeSummary } from './job-output.js';
+import { checkStages } from './stages.js';
 
 export async function runAction(signal: AbortSignal): Promise<void> {
   const inputs = readInputs();
@@ -24,7 +25,8 @@ export async function runAction(signal: AbortSignal): Promise<void> {
   const verbose = process.env.RUNNER_DEBUG === '1';
   const options = { ...inputs.options, signal, verbose, onEvent: new Progress(verbose).onEvent };
   const result = await (command === 'apply' ? applyTip(inputs, options) : { plan, drift }[command](options));
-  const report = { ...result, diagnostics: fromRepositoryRoot(result.diagnostics, options.cwd) };
+  const diagnostics = [...(command === 'plan' ? await checkStages(inputs) : []), ...result.diagnostics];
+  const report = { ...result, diagnostics: fromRepositoryRoot(diagnostics, options.cwd) };
   logReport(report);
 
   // What a cancelled run has to say must not replace what the run that cancelled it says.
@@ -44,7 +46,7 @@ async function listWorkspaces({ options }: Inputs): Promise<void> {
 
 async function applyTip({ token, branch, options: { cwd } }: Inputs, options: ApplyOptions): Promise<Report> {
   try {
-    await withGitHub(token, (github) => requireBranchTip(github, cwd, branch));
+    setOutputs({ commit: await withGitHub(token, (github) => requireBranchTip(github, cwd, branch)) });
   } catch (cause) {
     return buildReport('apply', [], [toDiagnostic(cause)]);
   }

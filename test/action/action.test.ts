@@ -2,6 +2,7 @@ import { chmodSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
+import { startBackend } from '../support/backend.js';
 import { Repo, ROOT, source } from '../support/cli.js';
 import { openPullRequest } from '../support/github-runner.js';
 import { commitAll, git, readProjectFile, startProgram } from '../support/job-shell.js';
@@ -65,6 +66,15 @@ describe('what the job shows', () => {
     for (const secret of ['canary-password', sandbox.token, token]) expect(everything).not.toContain(secret);
   });
 
+  test('the summary holds a plan that is too long for the comment', async () => {
+    const { use, repo, github } = await setUpAction({ 'pull-requests': 'write' });
+    const uids = Array.from({ length: 300 }, (_, index) => `s${index}`);
+    repo.declare(uids.map((uid) => source(uid, { jsonData: { customQueryParameters: `${uid}=${'x'.repeat(200)}` } })));
+    const { summary } = await use({ command: 'plan' }, openPullRequest(github));
+    expect(github.comments[0].body).toContain('Left out to fit');
+    expect(uids.filter((uid) => !summary.includes(`${uid}=x`))).toEqual([]);
+  });
+
   test("a file cannot refer to the action's token", async () => {
     const { use, repo } = await setUpAction({});
     repo.declare([source('a', { user: '$INPUT_GITHUB_TOKEN' })]);
@@ -102,11 +112,25 @@ describe('inputs', () => {
     expect((await use({ ...inputs, 'allow-empty': true })).summary).toContain('1 to delete');
   });
 
+  test('target keeps only those data sources', async () => {
+    const { use, repo } = await setUpAction({});
+    repo.declare([source('a'), source('b1'), source('b2'), source('c')]);
+    expect((await use({ command: 'plan', target: 'a\nb*' })).log).toContain('3 to create');
+  });
+
+  test('an empty variable is a value, unless unset-empty says otherwise', async () => {
+    const { use, repo } = await setUpAction({});
+    repo.env.SUFFIX = '';
+    repo.declare([source('a', { url: 'http://a.example/${SUFFIX}' })]);
+    expect((await use({ command: 'plan' })).code).toBe(0);
+    expect((await use({ command: 'plan', 'unset-empty': true })).log).toContain('SUFFIX is not set');
+  });
+
   test('each is handed over, read and documented', () => {
     const { inputs, outputs, runs } = parse(readProjectFile('action.yml'));
     for (const name of Object.keys(inputs)) {
       expect(runs.steps[1].env[`INPUT_${name.toUpperCase().replaceAll('-', '_')}`]).toBe(`\${{ inputs.${name} }}`);
-      expect(readProjectFile('src/cli/action/inputs.ts')).toContain(`('${name}')`);
+      expect(readProjectFile('src/action/inputs.ts')).toContain(`('${name}')`);
     }
     for (const name of Object.keys({ ...inputs, ...outputs })) {
       expect(readProjectFile('docs/ci.md')).toContain(`\`${name}\``);
@@ -175,6 +199,31 @@ describe('apply', () => {
     github.tips.set('release/#1', commitAll(repo));
     expect((await use({ command: 'apply' })).code).toBe(1);
     expect((await use({ command: 'apply', branch: 'release/#1' })).code).toBe(0);
+  });
+
+  test.each([
+    [['Release 1.2 [skip ci]', 'Docs\n\n[CI SKIP]', 'Bump\n\n\nskip-checks: true'], '1', 0],
+    [['Release 1.2 [skip ci]', 'A change with a run of its own'], '1', 1],
+    [['Release 1.2 [skip ci]'], '2', 1],
+    [[...Array.from({ length: 250 }, () => '[skip ci]'), 'Past what GitHub lists'], '1', 1],
+    [undefined, '1', 1],
+  ])('behind the tip, goes on only if no other run will (%#)', async (messages, attempt, code) => {
+    const { use, repo, github, org } = await setUpApply();
+    repo.env.GITHUB_RUN_ATTEMPT = attempt;
+    github.tips.set('main', 'b'.repeat(40));
+    github.commitsBetween = () => messages;
+    expect((await use({ command: 'apply' })).code).toBe(code);
+    expect(org.all()).toHaveLength(1 - code);
+  });
+
+  test('rollback restores a data source that the apply broke', async () => {
+    const { use, repo, org } = await setUpApply();
+    const url = await startBackend();
+    repo.declare([source('a', { url })]);
+    await repo.expectConverges();
+    repo.declare([source('a', { url: `${url}/typo` })]);
+    expect((await use({ command: 'apply', verify: true, rollback: true })).code).toBe(1);
+    expect(org.get('a')?.url).toBe(url);
   });
 
   const answer = (status: number, body: unknown) => () => ({ status, body, headers: { 'retry-after': '0' } });

@@ -75,3 +75,10 @@ test('drift that cannot be reported fails the step', async () => {
   expect((await drift()).log).toContain('Turn on issues');
   expect((await drift({ issue: false })).code).toBe(2);
 });
+
+test("other people's issues are not read", async () => {
+  const { drift, github } = await setUpDrift();
+  for (let index = 0; index < 250; index++) github.addIssue({ user: { login: 'someone' } });
+  await drift();
+  expect(github.requests.filter((request) => /^GET .*\/issues$/.test(request))).toHaveLength(1);
+});

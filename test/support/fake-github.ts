@@ -9,6 +9,7 @@ export const BOT = 'github-actions[bot]';
 
 const MAX_BODY = 65_536;
 const MAX_TITLE = 256;
+const MAX_COMPARED = 250;
 const BASE_PATH = '/api/v3';
 
 export type Permissions = Partial<Record<string, 'read' | 'write' | 'none'>>;
@@ -54,6 +55,8 @@ export class FakeGitHub {
   hasIssues = true;
   /** Commit ids by branch. */
   readonly tips = new Map<string, string>();
+  /** The messages of the commits in `head` and not in `base`; undefined unless `head` descends from `base`. */
+  commitsBetween: (base: string, head: string) => string[] | undefined = () => undefined;
   readonly issues: Issue[] = [];
   readonly comments: Comment[] = [];
   /** As "METHOD /path". */
@@ -129,6 +132,13 @@ export class FakeGitHub {
       if (!may('contents')) return FORBIDDEN;
       return sha ? { status: 200, body: { object: { type: 'commit', sha } } } : NOT_FOUND;
     }
+    if (request.startsWith('GET ~/compare/')) {
+      const [base, head] = request.slice('GET ~/compare/'.length).split('...');
+      const messages = this.commitsBetween(base, head);
+      const commits = (messages ?? []).slice(0, MAX_COMPARED).map((message) => ({ commit: { message } }));
+      const body = { status: messages ? 'ahead' : 'diverged', total_commits: messages?.length ?? 0, commits };
+      return may('contents') ? { status: 200, body } : FORBIDDEN;
+    }
     const route = request.replace(/\/\d+/, '/N');
     const comment = route === 'PATCH ~/issues/comments/N' ? this.comments.find((one) => one.id === id) : undefined;
     const issue = this.issues.find(({ number }) => number === (comment?.issue ?? id));
@@ -140,8 +150,11 @@ export class FakeGitHub {
         return login.endsWith('[bot]') ? FORBIDDEN : { status: 200, body: { login } };
       case 'GET ~':
         return { status: 200, body: { default_branch: this.defaultBranch } };
-      case 'GET ~/issues':
-        return pageOf(this.issues.filter(({ state }) => state === 'open').toReversed(), url);
+      case 'GET ~/issues': {
+        const creator = url.searchParams.get('creator')?.toLowerCase();
+        const theirs = this.issues.filter(({ user }) => !creator || user?.login.toLowerCase() === creator);
+        return pageOf(theirs.filter(({ state }) => state === 'open').toReversed(), url);
+      }
       case 'POST ~/issues':
         if (!this.hasIssues) return refusal(410, 'Issues are disabled for this repo');
         return fields.title ? { status: 201, body: this.addIssue({ ...fields, user: { login } }) } : INVALID;
