@@ -1,4 +1,4 @@
-// Builds dist/: the command and the library, bundled with their dependencies, and the library's types.
+// Builds dist/: the command, the action and the library, bundled with their dependencies, and the library's types.
 import { isAscii } from 'node:buffer';
 import { execFileSync } from 'node:child_process';
 import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
@@ -30,13 +30,13 @@ const compact = {
 
 const { output } = await build({
   ...common,
-  input: { index: 'src/index.ts', action: 'src/action/main.ts' },
+  input: { index: 'src/index.ts' },
   output: { dir: 'dist', chunkFileNames: 'chunks/[name]-[hash].js', comments: false },
 });
 // The command is CommonJS, because only that can start from V8's code cache on Node 20.
 const command = await build({
   ...common,
-  input: { main: 'src/cli/main.ts' },
+  input: { main: 'src/cli/main.ts', action: 'src/action/main.ts', 'gitlab-note': 'src/action/gitlab-note.ts' },
   output: {
     ...compact,
     dir: 'dist/cli',
@@ -48,15 +48,20 @@ const command = await build({
   },
 });
 if (!command.output.every(({ code }) => isAscii(Buffer.from(code)))) throw new Error('The launcher reads only ASCII.');
-await build({
-  ...common,
-  input: 'src/cli/launch.ts',
-  output: { file: 'dist/grafsync.cjs', format: 'cjs', strict: true },
-});
+for (const [launcher, entry] of Object.entries({ grafsync: 'main', action: 'action', 'gitlab-note': 'gitlab-note' })) {
+  await build({
+    ...common,
+    input: 'src/cli/launch.ts',
+    transform: { define: { ENTRY: JSON.stringify(`./${entry}.cjs`) } },
+    output: { file: `dist/${launcher}.cjs`, format: 'cjs', strict: true },
+  });
+}
+writeFileSync('dist/action.js', "import './action.cjs';\n");
 chmodSync('dist/grafsync.cjs', 0o755);
 await import('./warm-code-cache.mjs');
 
-writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licencesOf(output));
+writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licencesOf([...output, ...command.output]));
+await import('./assemble-release.mjs');
 execFileSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: 'inherit' });
 for (const folder of ['action', 'cli', 'sandbox']) rmSync(`dist/types/${folder}`, { recursive: true });
 // Programs make errors with codes of their own, and later releases add codes: outside, a code is any text.

@@ -26,7 +26,8 @@ async function tryPackage(label, specifier) {
   const cwd = join(scratch, label);
   mkdirSync(cwd);
   const sandbox = await spawnSandbox();
-  const env = { ...process.env, GRAFANA_URL: sandbox.url, GRAFANA_TOKEN: sandbox.token };
+  // From 12 on, npm installs from git only if told to.
+  const env = { ...process.env, npm_config_allow_git: 'all', GRAFANA_URL: sandbox.url, GRAFANA_TOKEN: sandbox.token };
   const run = (command, ...args) =>
     execFileSync(command, args, { cwd, env, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] });
   try {
@@ -34,6 +35,7 @@ async function tryPackage(label, specifier) {
     run('npm', 'install', '--no-audit', '--no-fund', '--loglevel=error', specifier);
     run('node_modules/.bin/grafsync', 'init', '--ci', 'github');
     assert.match(run('node_modules/.bin/grafsync', 'apply', '--yes'), /Apply complete: 1 created/);
+    run(process.execPath, '.grafsync/grafsync.cjs', 'plan', '--detailed-exitcode');
 
     writeFileSync(join(cwd, 'consumer.ts'), CONSUMER);
     const types = ['--types', 'node', '--typeRoots', resolve('node_modules/@types')];
@@ -48,7 +50,9 @@ async function tryPackage(label, specifier) {
       'consumer.ts',
     );
     assert.deepEqual(JSON.parse(run(process.execPath, 'consumer.js')), [1, 1, 'grafsync report']);
-    console.log(`Installed from ${label}: the command applies, and the library, its types and the schemas are there.`);
+    console.log(
+      `Installed from ${label}: the command applies, its copy agrees, and the library, its types and the schemas are there.`,
+    );
   } finally {
     sandbox.stop();
   }

@@ -1,6 +1,6 @@
-# Looks for drift every 30 minutes and sends the metrics to a Pushgateway. It reads two Secrets:
-#   grafsync-sources   GRAFSYNC_PACKAGE   the URL of grafsync's tarball (from npm pack), or git+https://…#COMMIT
-#                      REPOSITORY_URL     the git URL of the repository with grafsync.yaml
+# Looks for drift every 30 minutes and sends the metrics to a Pushgateway. It runs the repository's own copy of
+# grafsync, which "grafsync init --ci" puts in .grafsync/, and reads two Secrets:
+#   grafsync-sources   REPOSITORY_URL, the git URL of the repository with grafsync.yaml
 #   grafsync           PUSHGATEWAY_URL, and GRAFANA_URL and GRAFANA_TOKEN or whatever else grafsync.yaml refers to
 apiVersion: v1
 kind: ServiceAccount
@@ -21,6 +21,10 @@ spec:
       backoffLimit: 0
       activeDeadlineSeconds: 900
       template:
+        metadata:
+          annotations:
+            # Otherwise EKS gives the IAM role to every container.
+            eks.amazonaws.com/skip-containers: fetch
         spec:
           serviceAccountName: grafsync
           restartPolicy: Never
@@ -32,9 +36,9 @@ spec:
           volumes:
             - { name: job, emptyDir: {} }
           initContainers:
-            # Apart from the run, so that the install never has Grafana's token.
+            # Apart from the run, so that git never has Grafana's token, nor grafsync the repository's.
             - name: fetch
-              image: node:22
+              image: node:24
               workingDir: /job
               volumeMounts:
                 - { name: job, mountPath: /job }
@@ -45,17 +49,10 @@ spec:
                 capabilities: { drop: [ALL] }
               command: [sh, -ec]
               args:
-                - |
-                  # Anything else would be looked up in the npm registry, where the name is not ours.
-                  case "$GRAFSYNC_PACKAGE" in
-                    *://*) ;;
-                    *) echo "Set GRAFSYNC_PACKAGE to the URL of a git repository or a tarball." >&2; exit 1 ;;
-                  esac
-                  npm install --prefix tools --no-audit --no-fund -- "$GRAFSYNC_PACKAGE"
-                  git clone --quiet --depth 1 -- "$REPOSITORY_URL" repository
+                - git clone --quiet --depth 1 -- "$REPOSITORY_URL" repository
           containers:
             - name: drift
-              image: node:22
+              image: node:24
               workingDir: /job
               volumeMounts:
                 - { name: job, mountPath: /job }
@@ -72,7 +69,7 @@ spec:
               args:
                 - |
                   cd repository
-                  ../tools/node_modules/.bin/grafsync drift --skip-secrets --format prometheus > ../metrics.prom &
+                  node .grafsync/grafsync.cjs drift --skip-secrets --format prometheus > ../metrics.prom &
                   run=$!
                   # Only this shell is told when the pod stops, and grafsync may have a token to delete.
                   trap 'kill "$run"; wait "$run"; exit 1' TERM

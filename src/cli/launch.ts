@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-// Starts the bundled command from V8's code cache, which the build leaves beside each file. Under any other
+// Starts the bundled command or action from V8's code cache, which the build leaves beside each file. Under any other
 // Node than the build's there is no cache, and the file is compiled as usual.
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -10,6 +10,9 @@ interface Module {
 }
 
 type ModuleBody = (exports: unknown, require: (id: string) => unknown, module: Module, filename: string) => void;
+
+/** The build fills it in. */
+declare const ENTRY: string;
 
 const isBuildingCache = process.env.GRAFSYNC_BUILD_CODE_CACHE === '1';
 const modules = new Map<string, Module>();
@@ -40,4 +43,4 @@ function load(id: string): unknown {
   return module.exports;
 }
 
-load('./main.cjs');
+load(ENTRY);

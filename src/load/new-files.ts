@@ -6,16 +6,19 @@ import { remembered } from '../model/memo.js';
 
 const NAMES_SHOWN = 3;
 
+export async function requireNewFiles(cwd: string, files: readonly string[]): Promise<void> {
+  const taken = await findTaken(cwd, files);
+  if (taken.length === 0) return;
+  const names = `${taken.slice(0, NAMES_SHOWN).join(', ')}${taken.length > NAMES_SHOWN ? ', …' : ''}`;
+  throw new GrafsyncError(
+    'file-exists',
+    `Nothing was written: ${count(taken.length, 'file')} would be overwritten (${names}). Move them, or pass --force.`,
+  );
+}
+
 /** Writes all of `files` (path to content) or, if any is there already and `force` is not set, none. */
 export async function writeNewFiles(cwd: string, files: ReadonlyMap<string, string>, force: boolean): Promise<void> {
-  const taken = force ? [] : await findTaken(cwd, [...files.keys()]);
-  if (taken.length > 0) {
-    const names = `${taken.slice(0, NAMES_SHOWN).join(', ')}${taken.length > NAMES_SHOWN ? ', …' : ''}`;
-    throw new GrafsyncError(
-      'file-exists',
-      `Nothing was written: ${count(taken.length, 'file')} would be overwritten (${names}). Move them, or pass --force.`,
-    );
-  }
+  if (!force) await requireNewFiles(cwd, [...files.keys()]);
   for (const [file, content] of files) {
     const path = resolve(cwd, file);
     try {

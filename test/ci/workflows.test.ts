@@ -1,149 +1,144 @@
-import { symlinkSync } from 'node:fs';
+import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { Repo, ROOT, sandboxForTest, source } from '../support/cli.js';
-import { FakeGitHub, REPOSITORY } from '../support/fake-github.js';
-import { type Contexts, evaluate, expand, expandAll, Job, openPullRequest } from '../support/github-runner.js';
-import { commitAll, git, readProjectFile } from '../support/job-shell.js';
+import { CLI, Repo, sandboxForTest, source } from '../support/cli.js';
+import { openPullRequest } from '../support/github-runner.js';
+import { git, readProjectFile, startProgram } from '../support/job-shell.js';
+import { startBackend } from '../support/backend.js';
+import { hostOnGitHub } from './hosted-repo.js';
+import { logs, STAGES, threeStages } from './three-stages.js';
 
-/** A repository made by `init --ci github` in `directory`, with the variables that it says to set. */
-async function setUpTeam(directory = '.') {
-  const sandbox = await sandboxForTest();
-  const api = await FakeGitHub.start();
-  const grafsync = new Repo();
-  grafsync.write('action.yml', readProjectFile('action.yml'));
-  symlinkSync(join(ROOT, 'dist'), join(grafsync.dir, 'dist'));
-  const vars: Record<string, string> = {
-    GRAFSYNC_GIT_URL: `file://${grafsync.dir}`,
-    GRAFSYNC_REF: commitAll(grafsync),
-    GRAFANA_URL: sandbox.url,
-    ...(directory !== '.' && { GRAFSYNC_DIRECTORY: directory }),
-  };
-  const repo = new Repo();
-  expect((await repo.run('init --owner team --ci github')).code).toBe(0);
-  const push = () => {
-    const sha = commitAll(repo);
-    api.tips.set('main', sha);
-    return sha;
-  };
-  const signIns: object[] = [];
-
-  /** Gives its jobs, each with the concurrency group that it holds. */
-  async function trigger(name: string, { event = {}, branch = 'main', sha = api.tips.get('main') } = {}) {
-    const workflow = parse(repo.read(`.github/workflows/grafsync-${name}.yml`));
-    const needs: Contexts = {};
-    const jobs: (Job & { group: string })[] = [];
-    for (const id of Object.keys(workflow.jobs)) {
-      const spec = workflow.jobs[id];
-      const github = {
-        token: api.grant(spec.permissions),
-        repository: REPOSITORY,
-        ref: `refs/heads/${branch}`,
-        ref_name: branch,
-        event: { ...event, repository: { default_branch: 'main' } },
-      };
-      const shared = { github, vars, needs, secrets: { GRAFANA_TOKEN: sandbox.token } };
-      if ((spec.needs && !needs[spec.needs]) || (spec.if && !evaluate(spec.if, shared))) continue;
-      for (const matrix of spec.strategy ? evaluate(spec.strategy.matrix.slice(3, -2), shared).include : [{}]) {
-        const contexts = { ...shared, matrix };
-        const workspace = new Repo();
-        const job = new Job(workspace, api, github.event);
-        job.onRemoteAction = (action, inputs) => {
-          if (action.startsWith('aws-actions/')) signIns.push(inputs);
-          if (action !== 'actions/checkout') return;
-          git(workspace, 'clone', '--quiet', repo.dir, '.');
-          git(workspace, 'checkout', '--quiet', '--detach', inputs.ref ?? sha);
-        };
-        const steps = await job.runSteps(spec.steps, contexts);
-        if (job.code === 0) needs[id] = { outputs: expandAll(spec.outputs, { steps }) };
-        jobs.push(Object.assign(job, { group: expand((spec.concurrency ?? workflow.concurrency)?.group, contexts) }));
-      }
-    }
-    return jobs;
+describe('one Grafana', () => {
+  async function setUpTeam(directory = '.') {
+    const sandbox = await sandboxForTest();
+    const repo = new Repo();
+    git(repo, '-c', 'init.defaultBranch=main', 'init', '--quiet');
+    const cwd = join(repo.dir, directory);
+    mkdirSync(cwd, { recursive: true });
+    await startProgram([process.execPath, CLI, ...'init --owner team --ci github'.split(' ')], cwd, repo.env).finished;
+    const host = await hostOnGitHub(repo);
+    host.vars.GRAFANA_URL = sandbox.url;
+    host.vars.PROMETHEUS_URL = await startBackend();
+    host.secrets.GRAFANA_TOKEN = sandbox.token;
+    return { ...host, repo, org: sandbox.org() };
   }
 
-  async function expectPasses(...args: Parameters<typeof trigger>) {
-    const jobs = await trigger(...args);
-    expect(jobs.length).toBeGreaterThan(1);
-    for (const job of jobs) expect(job.code, job.log).toBe(0);
-    return jobs.slice(1);
-  }
-  return { sandbox, org: sandbox.org(), api, repo, vars, signIns, push, trigger, expectPasses };
-}
+  test.each(['.', "ops/it's #1: $HOME é"])('the whole loop works as init writes it, in %s', async (directory) => {
+    const { org, api, push, pass } = await setUpTeam(directory);
+    push();
+    await pass('plan', { event: openPullRequest(api) });
+    expect(api.comments).toMatchObject([{ body: expect.stringContaining('1 to create') }]);
+    expect(api.comments[0].body).not.toContain('Warnings');
+    expect(org.all()).toEqual([]);
 
-test('the whole loop works as init writes it', async () => {
-  const { org, api, signIns, push, expectPasses } = await setUpTeam();
-  push();
-  await expectPasses('plan', { event: openPullRequest(api) });
-  expect(api.comments).toMatchObject([{ body: expect.stringContaining('1 to create') }]);
-  expect(org.all()).toEqual([]);
+    await pass('apply');
+    org.put({ uid: 'example-prometheus', url: 'http://edited.example' });
+    await pass('drift');
+    expect(api.issues[1]).toMatchObject({ state: 'open', body: expect.stringContaining('edited.example') });
 
-  await expectPasses('apply');
-  org.put({ uid: 'example-prometheus', url: 'http://edited.example' });
-  await expectPasses('drift');
-  expect(api.issues[1]).toMatchObject({ state: 'open', body: expect.stringContaining('edited.example') });
-
-  await expectPasses('apply');
-  await expectPasses('drift');
-  expect(api.issues[1].state).toBe('closed');
-  expect(signIns).toEqual([]);
-});
-
-test('a fleet in a subfolder gets a job per workspace, and only apply gets secrets and its group', async () => {
-  const { sandbox, api, repo, vars, signIns, push, expectPasses } = await setUpTeam('grafana');
-  const second = await sandboxForTest();
-  repo.write('grafana/token', second.token);
-  repo.write('grafana/grafsync.yaml', {
-    owner: 'team',
-    workspaces: { one: { url: sandbox.url }, two: { url: second.url, token: '$__file{token}' } },
+    await pass('apply');
+    await pass('drift');
+    expect(api.issues[1].state).toBe('closed');
   });
-  const secureJsonData = { httpHeaderValue1: '$__file{../secret}' };
-  const entry = source('a', { jsonData: { httpHeaderName1: 'X-Key' }, secureJsonData });
-  repo.write('grafana/datasources/a.yaml', { apiVersion: 1, datasources: [entry] });
-  Object.assign(vars, { AWS_PLAN_ROLE: 'reader', AWS_APPLY_ROLE: 'writer', AWS_REGION: 'eu-west-1' });
-  push();
 
-  const reading = [...(await expectPasses('plan', { event: openPullRequest(api) })), ...(await expectPasses('drift'))];
-  expect([api.comments.length, api.issues.length]).toEqual([2, 3]);
-  repo.write('grafana/secret', 'a-secret-that-only-apply-reads');
-  push();
-  const applying = await expectPasses('apply');
-  expect([sandbox, second].map((one) => one.org().all().length)).toEqual([1, 1]);
+  test("an older commit's job applies the tip, so it neither reverts nor loses newer work", async () => {
+    const { org, repo, push, pass } = await setUpTeam();
+    const sha = push();
+    repo.declare([source('newer', { url: '${PROMETHEUS_URL}' })]);
+    push();
+    await pass('apply', { sha });
+    expect(org.get('newer')).toBeDefined();
+  });
 
-  expect(applying.map(({ group }) => group)).toEqual(['grafsync-apply-one', 'grafsync-apply-two']);
-  expect(reading.filter(({ group }) => group.startsWith('grafsync-apply'))).toEqual([]);
-  const roles = ['reader', 'reader', 'reader', 'reader', 'writer', 'writer'];
-  expect(signIns).toEqual(roles.map((role) => ({ 'role-to-assume': role, 'aws-region': 'eu-west-1' })));
+  test("other branches are not applied, and neither a fork's pull request nor Dependabot's is planned", async () => {
+    const { api, push, trigger } = await setUpTeam();
+    push();
+    expect(await trigger('apply', { branch: 'feature' })).toEqual([]);
+    expect(await trigger('plan', { event: openPullRequest(api, { fromFork: true }) })).toEqual([]);
+    expect(await trigger('plan', { event: openPullRequest(api), actor: 'dependabot[bot]' })).toEqual([]);
+  });
+
+  test("a file cannot refer to the action's token", async () => {
+    const { repo, push, trigger } = await setUpTeam();
+    repo.declare([source('a', { user: '${INPUT_GITHUB-TOKEN}' })]);
+    push();
+    expect(await trigger('apply')).toMatchObject([
+      { code: 1, log: expect.stringMatching(/INPUT_GITHUB-TOKEN.* not set/) },
+    ]);
+  });
 });
 
-test("an older commit's job applies the tip, so it neither reverts nor loses newer work", async () => {
-  const { org, repo, push, expectPasses } = await setUpTeam();
-  const sha = push();
-  repo.declare([source('newer')]);
-  push();
-  await expectPasses('apply', { sha });
-  expect(org.get('newer')).toBeDefined();
+describe('three stages', () => {
+  async function setUpFleet() {
+    const fleet = await threeStages();
+    expect((await fleet.repo.run('init --ci github')).code).toBe(0);
+    const host = await hostOnGitHub(fleet.repo);
+    host.vars.BACKEND = fleet.backend;
+    Object.assign(host.secrets, fleet.tokens);
+    for (const name of STAGES)
+      host.environments[name] = { secrets: { [`PASSWORD_${name.toUpperCase()}`]: `secret-of-${name}` } };
+    host.push();
+    return { ...fleet, ...host };
+  }
+
+  test('get one comment, are applied in order, and stop at a stage that fails', async () => {
+    const { api, repo, paths, push, pass, trigger } = await setUpFleet();
+    await pass('plan', { event: openPullRequest(api) });
+    expect(api.comments).toMatchObject([{ body: expect.stringContaining('3 to create') }]);
+    expect(api.comments[0].body).not.toContain('init --ci');
+    expect(await pass('apply')).toEqual(['apply-dev', 'apply-staging', 'apply-prod']);
+    const applied = STAGES.map((name) => `/${name}`);
+    expect(paths()).toEqual(applied);
+    await pass('drift');
+    expect(api.issues).toHaveLength(1);
+
+    repo.declare([logs({ url: '${BACKEND}/typo' })]);
+    push();
+    expect(await trigger('apply')).toMatchObject([{ id: 'apply-dev', code: 1 }]);
+    expect(paths()).toEqual(applied);
+  });
+
+  test('prod never gets a commit that dev has not had', async () => {
+    const { repo, paths, push, pass, trigger } = await setUpFleet();
+    const pushDuringDev = (message: string) => (id: string) => {
+      if (id !== 'apply-dev') return;
+      repo.declare([logs({ url: '${BACKEND}/newer' })]);
+      push(message);
+    };
+    await pass('apply', { afterCheckout: pushDuringDev('Tidy up [skip ci]') });
+    expect(paths()).toEqual(STAGES.map((name) => `/${name}`));
+
+    const jobs = await trigger('apply', { afterCheckout: (id) => id === 'apply-staging' && push() });
+    expect(jobs).toMatchObject([{ code: 0 }, { code: 1, log: expect.stringContaining('not the tip') }]);
+  });
+
+  test('a variable that GitHub lacks is an error, not an empty text', async () => {
+    const { vars, paths, trigger } = await setUpFleet();
+    delete vars.BACKEND;
+    expect(await trigger('apply')).toMatchObject([{ code: 1, log: expect.stringContaining('BACKEND is not set') }]);
+    expect(paths()).toEqual([undefined, undefined, undefined]);
+  });
+
+  test('the plan says when the workflows have fallen behind grafsync.yaml', async () => {
+    const { api, repo, config, push, pass } = await setUpFleet();
+    config.workspaces.prod.after = [];
+    repo.write('grafsync.yaml', config);
+    push();
+    const event = openPullRequest(api);
+    await pass('plan', { event });
+    expect(api.comments[0].body).toContain('written for other workspaces');
+    await repo.run('init --ci github');
+    push();
+    await pass('plan', { event });
+    expect(api.comments[0].body).not.toContain('written for other workspaces');
+  });
 });
 
 test('apply has no paths filter, is never cancelled and waits on no plan', () => {
   const { on, concurrency, jobs } = parse(readProjectFile('examples/ci/github/workflows/grafsync-apply.yml'));
   expect(Object.keys(on.push)).toEqual(['branches']);
   expect(concurrency).toBeUndefined();
-  expect(jobs.apply).toMatchObject({ concurrency: { 'cancel-in-progress': false }, strategy: { 'fail-fast': false } });
+  expect(jobs['apply-prod'].concurrency).toEqual({ group: 'grafsync-apply-prod', 'cancel-in-progress': false });
   expect(JSON.stringify(jobs)).not.toMatch(/"command":"plan"|exit-code/);
-});
-
-test('other branches are not applied, and forks are not planned', async () => {
-  const { api, push, trigger } = await setUpTeam();
-  push();
-  expect(await trigger('apply', { branch: 'feature' })).toEqual([]);
-  expect(await trigger('plan', { event: openPullRequest(api, { fromFork: true }) })).toEqual([]);
-});
-
-test.each(['GRAFSYNC_GIT_URL', 'GRAFSYNC_REF'])('a missing %s is named', async (name) => {
-  const { vars, push, trigger } = await setUpTeam();
-  push();
-  delete vars[name];
-  expect(await trigger('drift')).toMatchObject([{ code: 1, log: expect.stringContaining(`variable ${name}`) }]);
 });

@@ -3,12 +3,11 @@ import { existsSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { CLI, Repo, ROOT, setUp } from '../support/cli.js';
-import { git, packTarball, readProjectFile, startProgram } from '../support/job-shell.js';
+import { CLI, Repo, setUp } from '../support/cli.js';
+import { packTarball, startProgram } from '../support/job-shell.js';
 
 const filesIn = (folder: string) =>
   readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((name) => /\.(ya?ml|json)$/.test(name));
-const GITHUB_FILES = filesIn(join(ROOT, 'examples/ci/github'));
 
 function initIn(repo: Repo, folder: string, flags: string[] = [], cli = CLI) {
   mkdirSync(join(repo.dir, folder), { recursive: true });
@@ -69,6 +68,8 @@ test.each([
   ['team', ['--owner', 'a"\nprune: true'], '--owner takes'],
   ['team', ['--owner', ''], '--owner takes'],
   ['team', ['--ci', 'jenkins'], 'github'],
+  ['team', ['--upgrade'], 'nothing to upgrade'],
+  ['team', ['--upgrade', '--force'], 'no other flag'],
 ])('in %s, %j is refused and writes nothing', async (folder, flags, message) => {
   const repo = new Repo();
   expect(await initIn(repo, folder, flags)).toMatchObject({ code: 1, log: expect.stringContaining(message) });
@@ -92,29 +93,55 @@ test('data sources that are there already get no example beside them', async () 
   expect(filesIn(join(repo.dir, 'datasources'))).toEqual(['main.yaml']);
 });
 
-test('beside grafsync.yaml, --ci github adds just the example workflows', async () => {
+test.each([
+  ['github', '.github/workflows/grafsync-apply.yml'],
+  ['gitlab', '.gitlab-ci.yml'],
+])('--ci %s writes its files again until they are edited, and never grafsync.yaml', async (system, file) => {
   const repo = new Repo();
   repo.write('grafsync.yaml', 'owner: mine\n');
-  repo.write('.github/workflows/grafsync-plan.yml', 'edited');
-  expect((await repo.run('init --ci github')).stderr).toContain('would be overwritten');
-  expect((await repo.run('init --ci github --force --owner other')).stderr).toContain('drop --owner');
-  expect(filesIn(repo.dir)).toHaveLength(2);
+  expect((await repo.run(`init --ci ${system} --owner other`)).stderr).toContain('drop --owner');
+  expect((await repo.run(`init --ci ${system}`)).code).toBe(0);
 
-  expect((await repo.run('init --ci github --force')).code).toBe(0);
-  expect(repo.read('grafsync.yaml')).toBe('owner: mine\n');
-  expect(filesIn(repo.dir)).toHaveLength(GITHUB_FILES.length + 1);
-  for (const file of GITHUB_FILES) {
-    expect(repo.read(`.github/${file}`)).toBe(readProjectFile(`examples/ci/github/${file}`));
-  }
+  const config = 'owner: mine\nworkspaces: { lab: { url: "https://lab.example", token: $LAB_TOKEN } }\n';
+  repo.write('grafsync.yaml', config);
+  repo.write(file, repo.read(file).replaceAll('\n', '\r\n'));
+  expect((await repo.run(`init --ci ${system}`)).stdout).toContain('LAB_TOKEN');
+  const written = repo.read(file);
+  expect(written).toContain('environment: lab');
+
+  repo.write(file, `${written}# Ours\n`);
+  expect(await repo.run(`init --ci ${system}`)).toMatchObject({ code: 1, stderr: expect.stringContaining(file) });
+  expect(repo.read(file)).toContain('# Ours');
+  expect((await repo.run(`init --ci ${system} --force`)).code).toBe(0);
+  expect([repo.read(file), repo.read('grafsync.yaml')]).toEqual([written, config]);
 });
 
-test('from a subfolder the workflows go to the root, and every variable that they read is named', async () => {
+test("one folder's workflows are not replaced by another's, and nothing is written", async () => {
   const repo = new Repo();
-  git(repo, 'init', '--quiet');
-  const { log } = await initIn(repo, 'ops/grafana', ['--ci', 'github']);
-  expect(log).toMatch(/variable GRAFSYNC_DIRECTORY +ops\/grafana\n/);
-  const workflows = GITHUB_FILES.map((file) => repo.read(`.github/${file}`)).join('');
-  const read = new Set<string>(workflows.match(/(?<=\b(vars|secrets)\.)[A-Z_]+/g));
-  expect(new Set(log.match(/(?<=^ {2}(variable|secret) +)[A-Z_]+/gm))).toEqual(read);
-  for (const name of read) expect(readProjectFile('docs/ci.md')).toContain(`\`${name}\``);
+  mkdirSync(join(repo.dir, '.git'));
+  await initIn(repo, 'one', ['--ci', 'github']);
+  expect((await initIn(repo, 'two', ['--ci', 'github'])).log).toContain('would be overwritten');
+  expect((await initIn(repo, '${{ github.token }}', ['--ci', 'github', '--force'])).log).toContain('Rename it');
+  expect(readdirSync(join(repo.dir, 'two'))).toEqual([]);
+});
+
+test("a team's own .gitlab-ci.yml stays, even by force", async () => {
+  const repo = new Repo();
+  repo.write('.gitlab-ci.yml', 'build: { script: make }\n');
+  expect((await repo.run('init --owner team --ci gitlab --force')).stdout).toContain(
+    '- local: .gitlab/grafsync.gitlab-ci.yml',
+  );
+  expect(repo.read('.gitlab-ci.yml')).toBe('build: { script: make }\n');
+  expect(parse(repo.read('.gitlab/grafsync.gitlab-ci.yml'))).toHaveProperty(['grafsync plan']);
+});
+
+test.each([
+  ['datasources/a.yaml', 'datasources: ['],
+  ['grafsync.yaml', 'workspaces: { prod: { after: [devv] }, dev: {} }'],
+])('a mistake in %s is shown, and no pipeline is guessed', async (file, text) => {
+  const repo = new Repo();
+  repo.write('grafsync.yaml', 'owner: mine\n');
+  repo.write(file, text);
+  expect(await repo.run('init --ci github')).toMatchObject({ code: 1, stderr: expect.stringContaining(`${file}:1:`) });
+  expect(existsSync(join(repo.dir, '.github'))).toBe(false);
 });

@@ -19,7 +19,7 @@ export interface Step {
 
 export type Contexts = Record<string, object>;
 
-/** The expressions in use are paths, comparisons, `||` and `fromJSON`, which all read as JavaScript. */
+/** The expressions in use are paths, comparisons, `&&`, `||` and `fromJSON`, which all read as JavaScript. */
 export function evaluate(expression: string, contexts: Contexts) {
   const source = expression.replace(/\b[a-z]+(\.[\w-]+)+/g, (path) => `at("${path}")`);
   const at = (path: string) => path.split('.').reduce((value, key) => value?.[key], contexts) ?? '';
@@ -91,28 +91,35 @@ export class Job {
       let outputs = {};
       if (step.run) outputs = await this.#runScript(expand(step.run, contexts), env);
       else if (step.uses?.includes('@')) this.onRemoteAction(step.uses.split('@')[0], inputs);
-      else outputs = await this.#runComposite(resolve(this.#workspace.dir, step.uses ?? ''), inputs, outer, env);
+      else outputs = await this.#runAction(resolve(this.#workspace.dir, step.uses ?? ''), inputs, outer, env);
       steps[step.id ?? ''] = { outputs };
     }
     return steps;
   }
 
-  async #runComposite(folder: string, given: Record<string, string>, { github }: Contexts, env: Env) {
+  async #runAction(folder: string, given: Record<string, string>, { github }: Contexts, env: Env) {
     const action = parse(readFileSync(join(folder, 'action.yml'), 'utf8'));
     const unknown = Object.keys(given).find((name) => !(name in action.inputs));
     if (unknown) throw new Error(`${action.name} has no input "${unknown}".`);
     const pick = (entries: object, key: string) =>
       Object.fromEntries(Object.entries(entries).map(([name, entry]) => [name, entry[key] ?? '']));
     const inputs = { ...expandAll(pick(action.inputs, 'default'), { github }), ...given };
+    if (action.runs.using !== 'composite') {
+      const named = Object.entries(inputs).map(([name, value]) => [`INPUT_${name.toUpperCase()}`, value]);
+      return this.#run([process.execPath, join(folder, action.runs.main)], { ...env, ...Object.fromEntries(named) });
+    }
     const steps = await this.runSteps(action.runs.steps, { github, inputs }, { ...env, GITHUB_ACTION_PATH: folder });
     return expandAll(pick(action.outputs ?? {}, 'value'), { steps });
   }
 
-  async #runScript(script: string, env: Env) {
-    this.#files.write('output', '');
+  #runScript(script: string, env: Env) {
     this.#files.write('step.sh', script);
-    const shell = ['bash', '--noprofile', '--norc', '-eo', 'pipefail', join(this.#files.dir, 'step.sh')];
-    const { child, finished } = startProgram(shell, this.#workspace.dir, { ...this.#env, ...env });
+    return this.#run(['bash', '--noprofile', '--norc', '-eo', 'pipefail', join(this.#files.dir, 'step.sh')], env);
+  }
+
+  async #run(program: string[], env: Env) {
+    this.#files.write('output', '');
+    const { child, finished } = startProgram(program, this.#workspace.dir, { ...this.#env, ...env });
     this.#child = child;
     const { code, log } = await finished;
     this.code = code;

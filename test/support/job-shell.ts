@@ -25,10 +25,10 @@ export function git(repo: Repo, ...args: string[]) {
 }
 
 /** Gives the commit's id. */
-export function commitAll(repo: Repo) {
+export function commitAll(repo: Repo, message = 'Change') {
   git(repo, '-c', 'init.defaultBranch=main', 'init', '--quiet');
   git(repo, 'add', '--all');
-  git(repo, 'commit', '--quiet', '--allow-empty', '--message=Change');
+  git(repo, 'commit', '--quiet', '--allow-empty', `--message=${message}`);
   return git(repo, 'rev-parse', 'HEAD');
 }
 
@@ -36,12 +36,9 @@ export function commitAll(repo: Repo) {
 export function packTarball() {
   const folder = new Repo();
   folder.write('package/package.json', readProjectFile('package.json'));
-  execFileSync('cp', ['-R', ...['dist', 'schemas', 'examples'].map((name) => join(ROOT, name)), 'package'], {
+  execFileSync('cp', ['-R', join(ROOT, 'dist'), 'package'], {
     cwd: folder.dir,
   });
   execFileSync('tar', ['-czf', 'grafsync.tgz', 'package'], { cwd: folder.dir });
   return join(folder.dir, 'grafsync.tgz');
 }
-
-/** With these, npm asks no registry for anything. */
-export const OFFLINE_NPM = { npm_config_offline: 'true', npm_config_update_notifier: 'false' };

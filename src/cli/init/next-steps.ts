@@ -1,14 +1,33 @@
-import { SCHEMA_FOLDER } from '../../load/editor-line.js';
-import type { Scaffold } from './scaffold.js';
+import { describeSettings } from './ci-settings.js';
+import { GITLAB_INCLUDED_FILE } from './gitlab-pipeline.js';
+import { COPY_FOLDER } from './release-copy.js';
+import type { Refresh, Scaffold } from './scaffold.js';
 import { EXAMPLE_FILE } from './templates.js';
 
-export function describeScaffold({ written, owner, directory }: Scaffold): string {
-  const listed = written.map((file) => (file.startsWith(SCHEMA_FOLDER) ? `${SCHEMA_FOLDER}/, for your editor` : file));
-  return [
-    [...new Set(listed)].map((file) => `Wrote ${file}\n`).join(''),
-    ...(owner === undefined ? [] : [firstSteps(owner, written.includes(EXAMPLE_FILE))]),
-    directory === undefined ? 'For GitHub workflows: grafsync init --ci github\n' : githubSteps(directory),
-  ].join('\n');
+export function describeScaffold({ written, owner, release, ci }: Scaffold): string {
+  const parts = [
+    written.map((file) => `Wrote ${file}\n`).join('') + (release ? describeRefresh(release) : ''),
+    owner !== undefined && firstSteps(owner, written.includes(EXAMPLE_FILE)),
+    owner !== undefined && !ci && 'For a pipeline: grafsync init --ci github, or --ci gitlab\n',
+    written.some((file) => file.endsWith(GITLAB_INCLUDED_FILE)) &&
+      `Your .gitlab-ci.yml stays as it is. It needs the stages test and deploy, and this:\n  include:\n    - local: ${GITLAB_INCLUDED_FILE}\n`,
+    ci && describeSettings(ci.system, ci.pipeline),
+  ];
+  return parts.filter((part) => part).join('\n');
+}
+
+function describeRefresh({ version, isWhole, hasChanged, isRunning, isIgnored }: Refresh): string {
+  const folder = isWhole ? `${COPY_FOLDER}/` : `${COPY_FOLDER}/schemas/`;
+  const purpose = isWhole
+    ? `a copy of grafsync ${version} for your jobs and your editor. Commit it`
+    : 'for your editor';
+  const unchanged = isRunning
+    ? `${folder} is the grafsync that is running. To upgrade it, run "init --upgrade" with the newer one.\n`
+    : `${folder} is up to date.\n`;
+  return (
+    (hasChanged ? `Wrote ${folder}, ${purpose}\n` : unchanged) +
+    (isIgnored ? `Git ignores ${folder}, so no job would find it. Add the line !${folder} to your .gitignore.\n` : '')
+  );
 }
 
 function firstSteps(owner: string, hasExample: boolean): string {
@@ -21,23 +40,4 @@ function firstSteps(owner: string, hasExample: boolean): string {
 For a real Grafana, set GRAFANA_URL and GRAFANA_TOKEN, or list workspaces in grafsync.yaml.
 Then "grafsync doctor" tells whether it behaves as grafsync assumes.
 ${hasExample ? `Replace ${EXAMPLE_FILE} first: "grafsync export --dir datasources" writes what is live there.\n` : ''}`;
-}
-
-function githubSteps(directory: string): string {
-  const subfolder = directory === '' ? '' : `  variable GRAFSYNC_DIRECTORY         ${directory}\n`;
-  return `Before you push, set these on GitHub, under Settings > Secrets and variables > Actions.
-Always:
-  variable GRAFSYNC_GIT_URL           the git URL of your copy of grafsync; a secret instead, if it holds a token
-  variable GRAFSYNC_REF               the full commit id, or the tag, to run
-${subfolder}Unless grafsync.yaml lists workspaces:
-  variable GRAFANA_URL                Grafana's address
-  secret   GRAFANA_TOKEN              the token of a service account with the Admin role
-For Amazon Managed Grafana, Secrets Manager or SSM (the package's docs/ci.md has the trust policy):
-  variable AWS_REGION                 such as eu-west-1
-  variable AWS_PLAN_ROLE              the ARN of the role for plan and drift, which read no secrets
-  variable AWS_APPLY_ROLE             the ARN of the role for apply
-For secrets from variables or files, so that apply sends them only when they change:
-  secret   GRAFSYNC_FINGERPRINT_KEY   the output of "openssl rand -hex 32"
-Any other variable that your files refer to goes under "env" in the last step of each workflow.
-`;
 }

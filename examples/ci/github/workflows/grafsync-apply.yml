@@ -1,4 +1,5 @@
-# Makes Grafana match the default branch.
+# Written by "grafsync init --ci github", which rewrites it for as long as it is unedited (19d91a6cc0d0).
+# Makes Grafana match the default branch. A stage starts when those before it have applied and passed their checks.
 name: grafsync apply
 
 # Add no paths filter. Apply refuses a commit that is no longer the tip, so every newer commit needs a run of its own.
@@ -10,62 +11,69 @@ on:
 permissions: {}
 
 jobs:
-  workspaces:
+  apply-dev:
     if: github.ref_name == github.event.repository.default_branch
-    runs-on: ubuntu-latest
-    timeout-minutes: 10
-    permissions:
-      contents: read
+    environment: dev
+    concurrency:
+      group: grafsync-apply-dev
+      cancel-in-progress: false
     outputs:
-      matrix: ${{ steps.list.outputs.matrix }}
-    steps:
-      - uses: actions/checkout@v4
-        with:
-          persist-credentials: false
-      - uses: ./.github/actions/fetch-grafsync
-        with:
-          url: ${{ secrets.GRAFSYNC_GIT_URL || vars.GRAFSYNC_GIT_URL }}
-          ref: ${{ vars.GRAFSYNC_REF }}
-      - id: list
-        uses: ./.grafsync/action
-        with:
-          command: workspaces
-          working-directory: ${{ vars.GRAFSYNC_DIRECTORY }}
-
-  apply:
-    needs: workspaces
+      commit: ${{ steps.grafsync.outputs.commit }}
     runs-on: ubuntu-latest
     timeout-minutes: 30
-    strategy:
-      fail-fast: false
-      matrix: ${{ fromJSON(needs.workspaces.outputs.matrix) }}
-    concurrency:
-      group: grafsync-apply-${{ matrix.workspace }}
-      cancel-in-progress: false
     permissions:
       contents: read
-      id-token: write # for AWS
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
         with:
           # The tip as it is now. Only one job can wait in the group, and an older commit's may be the one left.
           ref: ${{ github.ref }}
           persist-credentials: false
-      - uses: ./.github/actions/fetch-grafsync
+      - id: grafsync
+        uses: ./.grafsync
         with:
-          url: ${{ secrets.GRAFSYNC_GIT_URL || vars.GRAFSYNC_GIT_URL }}
-          ref: ${{ vars.GRAFSYNC_REF }}
+          command: apply
+          workspace: dev
+          preflight: true
+          verify: true
+          unset-empty: true
+        env:
+          DEV_TOKEN: ${{ secrets.DEV_TOKEN }}
+          DOMAIN: ${{ vars.DOMAIN }}
+          GRAFSYNC_FINGERPRINT_KEY: ${{ secrets.GRAFSYNC_FINGERPRINT_KEY }}
+          LOKI_PASSWORD: ${{ secrets.LOKI_PASSWORD }}
+
+  apply-prod:
+    needs: [apply-dev]
+    environment: prod
+    concurrency:
+      group: grafsync-apply-prod
+      cancel-in-progress: false
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    permissions:
+      contents: read
+      id-token: write # for AWS
+    steps:
+      - uses: actions/checkout@v7
+        with:
+          # The commit that passed the stage before.
+          ref: ${{ needs.apply-dev.outputs.commit }}
+          persist-credentials: false
       - if: vars.AWS_APPLY_ROLE != ''
-        uses: aws-actions/configure-aws-credentials@v4
+        uses: aws-actions/configure-aws-credentials@v6
         with:
           role-to-assume: ${{ vars.AWS_APPLY_ROLE }}
           aws-region: ${{ vars.AWS_REGION }}
-      - uses: ./.grafsync/action
+      - id: grafsync
+        uses: ./.grafsync
         with:
           command: apply
-          working-directory: ${{ vars.GRAFSYNC_DIRECTORY }}
-          workspace: ${{ matrix.workspace }}
+          workspace: prod
+          preflight: true
+          verify: true
+          unset-empty: true
         env:
-          GRAFANA_URL: ${{ vars.GRAFANA_URL }}
-          GRAFANA_TOKEN: ${{ secrets.GRAFANA_TOKEN }}
+          DOMAIN: ${{ vars.DOMAIN }}
           GRAFSYNC_FINGERPRINT_KEY: ${{ secrets.GRAFSYNC_FINGERPRINT_KEY }}
+          LOKI_PASSWORD: ${{ secrets.LOKI_PASSWORD }}

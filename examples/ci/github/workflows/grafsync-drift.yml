@@ -1,4 +1,5 @@
-# Keeps an issue open for each workspace that differs from git.
+# Written by "grafsync init --ci github", which rewrites it for as long as it is unedited (9f069fa22788).
+# Keeps an issue open while Grafana differs from git.
 name: grafsync drift
 
 on:
@@ -13,59 +14,30 @@ concurrency:
 permissions: {}
 
 jobs:
-  workspaces:
-    runs-on: ubuntu-latest
-    timeout-minutes: 10
-    permissions:
-      contents: read
-    outputs:
-      matrix: ${{ steps.list.outputs.matrix }}
-    steps:
-      - uses: actions/checkout@v4
-        with:
-          persist-credentials: false
-      - uses: ./.github/actions/fetch-grafsync
-        with:
-          url: ${{ secrets.GRAFSYNC_GIT_URL || vars.GRAFSYNC_GIT_URL }}
-          ref: ${{ vars.GRAFSYNC_REF }}
-      - id: list
-        uses: ./.grafsync/action
-        with:
-          command: workspaces
-          working-directory: ${{ vars.GRAFSYNC_DIRECTORY }}
-
   drift:
-    needs: workspaces
     runs-on: ubuntu-latest
     timeout-minutes: 30
-    strategy:
-      fail-fast: false
-      matrix: ${{ fromJSON(needs.workspaces.outputs.matrix) }}
     permissions:
       contents: read
       id-token: write # for AWS
       issues: write
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
         with:
           persist-credentials: false
-      - uses: ./.github/actions/fetch-grafsync
-        with:
-          url: ${{ secrets.GRAFSYNC_GIT_URL || vars.GRAFSYNC_GIT_URL }}
-          ref: ${{ vars.GRAFSYNC_REF }}
       - if: vars.AWS_PLAN_ROLE != ''
-        uses: aws-actions/configure-aws-credentials@v4
+        uses: aws-actions/configure-aws-credentials@v6
         with:
           role-to-assume: ${{ vars.AWS_PLAN_ROLE }}
           aws-region: ${{ vars.AWS_REGION }}
-      - uses: ./.grafsync/action
+      - id: grafsync
+        uses: ./.grafsync
         with:
           command: drift
-          working-directory: ${{ vars.GRAFSYNC_DIRECTORY }}
-          workspace: ${{ matrix.workspace }}
           skip-secrets: true
           # The issue reports drift, so a failed run always means an error.
           fail-on-drift: false
+          unset-empty: true
         env:
-          GRAFANA_URL: ${{ vars.GRAFANA_URL }}
-          GRAFANA_TOKEN: ${{ secrets.GRAFANA_TOKEN }}
+          DEV_TOKEN: ${{ secrets.DEV_TOKEN }}
+          DOMAIN: ${{ vars.DOMAIN }}

@@ -1,4 +1,5 @@
-# Comments on each pull request with what merging it would change in Grafana.
+# Written by "grafsync init --ci github", which rewrites it for as long as it is unedited (767cacdf9e6c).
+# Keeps one comment on each pull request, with what merging it would change in Grafana.
 name: grafsync plan
 
 on: pull_request
@@ -11,59 +12,31 @@ concurrency:
 permissions: {}
 
 jobs:
-  workspaces:
-    # A fork's run gets no credentials to plan with.
-    if: github.event.pull_request.head.repo.full_name == github.repository
-    runs-on: ubuntu-latest
-    timeout-minutes: 10
-    permissions:
-      contents: read
-    outputs:
-      matrix: ${{ steps.list.outputs.matrix }}
-    steps:
-      - uses: actions/checkout@v4
-        with:
-          persist-credentials: false
-      - uses: ./.github/actions/fetch-grafsync
-        with:
-          url: ${{ secrets.GRAFSYNC_GIT_URL || vars.GRAFSYNC_GIT_URL }}
-          ref: ${{ vars.GRAFSYNC_REF }}
-      - id: list
-        uses: ./.grafsync/action
-        with:
-          command: workspaces
-          working-directory: ${{ vars.GRAFSYNC_DIRECTORY }}
-
   plan:
-    needs: workspaces
+    # A fork's run gets no credentials to plan with, and neither does Dependabot's.
+    if: github.event.pull_request.head.repo.full_name == github.repository && github.actor != 'dependabot[bot]'
     runs-on: ubuntu-latest
     timeout-minutes: 30
-    strategy:
-      fail-fast: false
-      matrix: ${{ fromJSON(needs.workspaces.outputs.matrix) }}
     permissions:
       contents: read
       id-token: write # for AWS
       pull-requests: write
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
         with:
           persist-credentials: false
-      - uses: ./.github/actions/fetch-grafsync
-        with:
-          url: ${{ secrets.GRAFSYNC_GIT_URL || vars.GRAFSYNC_GIT_URL }}
-          ref: ${{ vars.GRAFSYNC_REF }}
       - if: vars.AWS_PLAN_ROLE != ''
-        uses: aws-actions/configure-aws-credentials@v4
+        uses: aws-actions/configure-aws-credentials@v6
         with:
           role-to-assume: ${{ vars.AWS_PLAN_ROLE }}
           aws-region: ${{ vars.AWS_REGION }}
-      - uses: ./.grafsync/action
+      - id: grafsync
+        uses: ./.grafsync
         with:
           command: plan
-          working-directory: ${{ vars.GRAFSYNC_DIRECTORY }}
-          workspace: ${{ matrix.workspace }}
           skip-secrets: true
+          stages: '{"dev":[],"prod":["dev"]}'
+          unset-empty: true
         env:
-          GRAFANA_URL: ${{ vars.GRAFANA_URL }}
-          GRAFANA_TOKEN: ${{ secrets.GRAFANA_TOKEN }}
+          DEV_TOKEN: ${{ secrets.DEV_TOKEN }}
+          DOMAIN: ${{ vars.DOMAIN }}
