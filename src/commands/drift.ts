@@ -1,6 +1,8 @@
 import type { Diagnostic } from '../model/diagnostic.js';
-import type { Report } from '../model/report.js';
+import type { Change, Report } from '../model/report.js';
 import { ATTACHMENTS } from '../plan/attachments/table.js';
+import { companionsIn } from '../plan/targets.js';
+import type { Plan } from '../plan/types.js';
 import { checkSources } from '../reconcile/apply/verify.js';
 import type { DriftOptions } from '../reconcile/fleet/options.js';
 import { reportOnFleet } from '../reconcile/fleet/results.js';
@@ -8,7 +10,12 @@ import { planFleet } from '../reconcile/observe/planning.js';
 import { reportWorkspace } from '../reconcile/observe/workspace-report.js';
 
 /** How Grafana differs from git. It only reads. */
-export function drift(options: DriftOptions): Promise<Report> {
+export async function drift(options: DriftOptions): Promise<Report> {
+  const report = await compare(options);
+  return report.workspaces.some((workspace) => workspace.drift) ? { ...report, rerun: rerunOf(options) } : report;
+}
+
+function compare(options: DriftOptions): Promise<Report> {
   return reportOnFleet('drift', options, async (fleet) => {
     const plans = await planFleet(fleet, { ...options, unguarded: true });
     const checks = await fleet.each(async (workspace) => {
@@ -31,16 +38,35 @@ export function drift(options: DriftOptions): Promise<Report> {
     });
 
     return fleet.workspaces.map((workspace, index) => {
-      const report = reportWorkspace(workspace, plans.get(workspace)?.plan);
+      const plan = plans.get(workspace)?.plan;
+      const report = reportWorkspace(workspace, plan);
       const hasStrays = options.failOnUnmanaged === true && report.changes.some(({ action }) => action === 'unmanaged');
       return {
         ...report,
+        changes: plan && report.drift ? withNeeds(report.changes, plan) : report.changes,
         status: workspace.failed ? 'error' : report.status,
         drift: report.drift || hasStrays,
         checks: checks[index],
       };
     });
   });
+}
+
+function withNeeds(changes: readonly Change[], plan: Plan): Change[] {
+  const companionsOf = companionsIn(plan);
+  return changes.map((change) => {
+    const needs = companionsOf(change.uid);
+    return needs.length > 0 ? { ...change, needs } : change;
+  });
+}
+
+function rerunOf(options: DriftOptions): Report['rerun'] {
+  const { config, url, caCert, amgWorkspace, amgServiceAccount, amgRegion, owner, paths = [] } = options;
+  const given = { config, url, caCert, amgWorkspace, amgServiceAccount, amgRegion, owner };
+  const flags = Object.entries(given).flatMap(([name, value]) =>
+    value ? [`--${name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`, value] : [],
+  );
+  return flags.length + paths.length > 0 ? { flags, paths: [...paths] } : undefined;
 }
 
 /** A server that lacks an API cannot be compared at all, which is an error and not drift. So is a wrong --target. */

@@ -1,11 +1,13 @@
+import { CODES } from '../model/codes.js';
 import type { ConfigValues, Declared } from '../model/declared.js';
 import { validateConfig } from './generated/config.js';
 import type { ParsedFile } from './read-file.js';
 import { flag, integer, listOf, mappingOf, type Reader, record, refuseUnknownKey, skipped, text } from './readers.js';
 import { checkSchema, type Rules } from './schema-errors.js';
 import { declared } from './source-file.js';
+import { likelySpelling } from './spelling.js';
 import { ITEM_RULE, plainData } from './variants/loop.js';
-import { isNull, type Node } from './yaml/tree.js';
+import { fieldsOf, isNull, type Node } from './yaml/tree.js';
 
 /** Keeps a null, for the schema to refuse. */
 const filledText: Reader = (node, findings) => (isNull(node) ? null : text(node, findings));
@@ -35,7 +37,30 @@ const workspaceFields = record(
   refuseUnknownKey,
 );
 
-const workspace: Reader = (node, findings) => (isNull(node) ? {} : workspaceFields(node, findings));
+const workspace: Reader = (node, findings) => {
+  const after = fieldsOf(node).get('after');
+  if (after && isNull(after.node))
+    findings.error(
+      'invalid-value',
+      'after is blank, so nothing would be waited for. Name a workspace, or remove the key.',
+      after.at,
+    );
+  return isNull(node) ? {} : workspaceFields(node, findings);
+};
+
+const KNOWN_CODES = Object.values(CODES).flatMap(Object.keys);
+
+const code: Reader = (node, findings) => {
+  if (node.kind === 'scalar' && !isNull(node) && !KNOWN_CODES.includes(node.text)) {
+    const likely = likelySpelling(node.text, KNOWN_CODES);
+    findings.warn(
+      'unknown-value',
+      `No warning has this code. ${likely ? `Did you mean "${likely}"?` : 'Remove it.'}`,
+      node.at,
+    );
+  }
+  return filledText(node, findings);
+};
 
 const config = record(
   {
@@ -44,7 +69,7 @@ const config = record(
     prune: flag,
     sources: texts,
     ignoreUnmanaged: texts,
-    ignoreWarnings: texts,
+    ignoreWarnings: listOf(code),
     vars: mappingOf(plainData),
     workspaces: mappingOf(workspace),
   },

@@ -62,10 +62,13 @@ export const CODES = {
     'literal-secret': 'Warning: a secret is written out',
     'readable-secret': 'Warning: a file or store reference stands in a field that every viewer can read',
     'inconsistent-var': 'Warning: one workspace defines a var that another takes from the environment',
+    'misspelt-var': "Warning: a workspace's var is unused, and nearly a shared one. It holds back deletes",
     'unexpanded-var': 'Warning: a reference stands in `vars`. An error where that text would become a secret',
   },
   'Running and connecting': {
     'bad-option': 'A flag, an option or an input cannot be used',
+    'config-not-used':
+      'Warning: a run in a subfolder has its own address and paths, and leaves the `grafsync.yaml` above aside',
     'bad-target': 'A `--target` fits nothing, or needs a change that it leaves out',
     'unknown-workspace': 'No workspace has that name',
     'duplicate-workspace': 'Two workspaces are one Grafana organisation',

@@ -17,6 +17,7 @@ export type Reason =
   | 'fingerprint-key-changed'
   | 'mask-missing'
   | 'record-outdated'
+  | 'skipped-field-changed'
   | 'another-default'
   | 'pruned'
   | 'listed-for-deletion';
@@ -84,6 +85,8 @@ export interface Change extends Partial<Position> {
   moved?: Moved;
   /** The time of the last apply, as ISO 8601, and its git commit. */
   lastApply?: { at: string; commit?: string };
+  /** For drift: the uids of the other changes that must be applied with this one. */
+  needs?: string[];
   blocked?: boolean;
   /** Set by apply on all that it had to write. */
   outcome?: Outcome;
@@ -105,6 +108,8 @@ export type SourceName = Pick<Change, 'uid' | 'name' | 'type'>;
 export interface WorkspaceReport {
   name: string;
   url?: string;
+  /** As grafsync.yaml gives it. */
+  orgId?: number;
   /** `blocked`: the plan is complete but may not be applied. `error`: it is incomplete, or a write or check failed. */
   status: 'ok' | 'blocked' | 'error';
   /** Whether Grafana differed from git when it was read. */
@@ -129,6 +134,8 @@ export interface Report {
   diagnostics: Diagnostic[];
   /** The warnings that `ignoreWarnings` names. */
   ignored?: Diagnostic[];
+  /** From `drift`: what another command must be given to read the same files and reach the same Grafana. */
+  rerun?: { flags?: string[]; paths?: string[] };
   /** From `validate`. */
   validated?: { files: number; dataSources: number };
 }

@@ -1,5 +1,6 @@
 import type { DataSource } from '../model/data-source.js';
 import type { DesiredSource, DesiredState } from '../model/desired.js';
+import { fromPointer } from '../model/json.js';
 import { ownershipOf, readMarker } from '../model/marker.js';
 import { canonicalType } from '../model/plugin-types.js';
 import type { Action, Change, Reason, SecretChange } from '../model/report.js';
@@ -8,7 +9,7 @@ import { compareAttachments, isPending, type LiveAttachments, type PlannedAttach
 import { comparable, isSame } from './diff.js';
 import { describeDifference } from './documents.js';
 import { lacksMasks } from './hidden.js';
-import { isOutdated, lastApplyOf, whoMoved } from './history.js';
+import { isOutdated, lastApplyOf, wasEdited, whoMoved } from './history.js';
 import type { Match } from './match.js';
 import { judgeSecrets } from './secret-changes.js';
 import { typeToSend, whyUnwritable } from './server-rules.js';
@@ -116,10 +117,15 @@ function decide(
   if (context.sharesDefault) reasons.add('another-default');
 
   const secrets = verdicts.flatMap(({ secret }) => secret ?? []);
+  const looksSame = isSame(comparable(live), comparable(target));
+  const skipsSetting = desired.unresolved.some((pointer) => Object.hasOwn(target, fromPointer(pointer)[0] ?? ''));
+  if (looksSame && skipsSetting && marker?.applied && wasEdited(live, marker.applied))
+    reasons.add('skipped-field-changed');
   const differs =
+    !looksSame ||
     context.sharesDefault ||
-    verdicts.some(({ action }) => action === 'update') ||
-    !isSame(comparable(live), comparable(target));
+    reasons.has('skipped-field-changed') ||
+    verdicts.some(({ action }) => action === 'update');
   if (differs) return { action: 'update', reasons: [...reasons], secrets };
   // A source that can be deleted must not pass for protected when its marker cannot say so.
   const lacksProtection = desired.protect && !marker?.protect && !live.readOnly;

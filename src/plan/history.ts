@@ -2,12 +2,12 @@
 import { createHash } from 'node:crypto';
 import type { DataSource, DataSourceSummary, Settings } from '../model/data-source.js';
 import type { DesiredSource } from '../model/desired.js';
-import { fromPointer, isJsonObject, type Json, toPointer, withValueAt } from '../model/json.js';
+import { fromPointer, isJsonObject, type Json, toPointer, valueAt, withValueAt } from '../model/json.js';
 import { type Applied, readMarker } from '../model/marker.js';
 import { UI_ADDED_KEYS } from '../model/plugin-types.js';
 import type { Change, Moved, SecretChange, SecretReason } from '../model/report.js';
 import type { PlannedAttachment } from './attachments/table.js';
-import { comparable, withoutEmpty } from './diff.js';
+import { comparable, isSame, withoutEmpty } from './diff.js';
 import { leftToGrafana } from './ignored.js';
 
 const DIGEST_LENGTH = 16;
@@ -77,6 +77,19 @@ export function isOutdated(applied: Applied, { desired, target, attachments }: S
   );
 }
 
+/** Grafana's settings are not those that were applied. */
+export function wasEdited(live: DataSource, applied: Applied): boolean {
+  return applied.settings !== settingsDigest(live, applied.ignored);
+}
+
+/** The record leaves out a setting that was ignored, so one that differs once git takes it back has moved on both sides. */
+function takesBackAnEdit(live: DataSource, target: Settings, { ignored }: Applied): boolean {
+  const at = (settings: Settings, pointer: string) => ({
+    value: valueAt(comparable(settings), ...fromPointer(pointer)) ?? null,
+  });
+  return ignored.some((pointer) => pointer.startsWith('/jsonData') && !isSame(at(live, pointer), at(target, pointer)));
+}
+
 export function whoMoved(live: DataSource, sides: Sides, secrets: readonly SecretChange[]): Moved {
   const marker = readMarker(live);
   if (!marker?.applied) return 'unknown';
@@ -84,14 +97,18 @@ export function whoMoved(live: DataSource, sides: Sides, secrets: readonly Secre
   const hasReason = (reasons: readonly SecretReason[]) => secrets.some(({ reason }) => reasons.includes(reason));
 
   const inGrafana =
-    applied.settings !== settingsDigest(live, applied.ignored) ||
+    wasEdited(live, applied) ||
     hasReason(MOVED_IN_GRAFANA) ||
     sides.attachments.some(
       ({ key, before, writes }) =>
         writes.length > 0 && applied.attachments.has(key) && applied.attachments.get(key) !== attachmentDigest(before),
     );
+  if (takesBackAnEdit(live, sides.target, applied)) return 'both';
   if (!inGrafana) return 'git';
-  return isOutdated(applied, sides) || hasReason(MOVED_IN_GIT) ? 'both' : 'grafana';
+  // Where a secret is skipped, the target has Grafana's value, and so cannot show that git has moved.
+  const isHiddenEdit = sides.desired.unresolved.length > 0 && isSame(comparable(live), comparable(sides.target));
+  const inGit = (isOutdated(applied, sides) && !isHiddenEdit) || marker.protect !== sides.desired.protect;
+  return inGit || hasReason(MOVED_IN_GIT) ? 'both' : 'grafana';
 }
 
 export function lastApplyOf(source: DataSourceSummary): Change['lastApply'] {

@@ -9,18 +9,9 @@ import { findLinks } from './usage/links.js';
 export function keepTargets(whole: Plan, globs: readonly string[]): Plan {
   const isTarget = fitsAnyOf(globs);
   const entries = whole.entries.filter(({ uid }) => isTarget(uid));
-  const leftOutCreates = whole.entries.filter(({ uid, live }) => !live && !isTarget(uid));
-  const createdAs = new Map(
-    leftOutCreates.flatMap(({ uid, desired }) => [uid, desired.settings.name].map((text) => [text, uid] as const)),
-  );
-  const stepsOf = groupBy(orderSteps(whole).flat(), ({ uid }) => uid);
-
-  const unmet = entries.flatMap((entry) => {
-    const waitedFor = stepsOf.get(entry.uid)?.flatMap(({ needs }) => needs) ?? [];
-    const linked = entry.change
-      ? findLinks(entry.desired.settings.jsonData).flatMap(({ target }) => createdAs.get(target) ?? [])
-      : [];
-    return [...new Set([...waitedFor, ...linked])]
+  const needs = directNeeds(whole);
+  const unmet = entries.flatMap((entry) =>
+    (needs.get(entry.uid) ?? [])
       .filter((uid) => !isTarget(uid))
       .map((uid) =>
         aboutEntry(
@@ -29,8 +20,8 @@ export function keepTargets(whole: Plan, globs: readonly string[]): Plan {
           'bad-target',
           `needs the change to the uid ${uid}, which is left out. Add it with another --target.`,
         ),
-      );
-  });
+      ),
+  );
   return {
     ...whole,
     entries,
@@ -38,5 +29,34 @@ export function keepTargets(whole: Plan, globs: readonly string[]): Plan {
     bystanders: whole.bystanders.filter(({ uid }) => isTarget(uid)),
     protectedUids: whole.protectedUids.filter(isTarget),
     diagnostics: [...whole.diagnostics.filter(({ uid }) => uid === undefined || isTarget(uid)), ...unmet],
+  };
+}
+
+/** By entry, the other sources whose changes it waits for or links to. */
+function directNeeds(plan: Plan): Map<string, string[]> {
+  const createdAs = new Map(
+    plan.entries.flatMap(({ uid, live, desired }) =>
+      live ? [] : [uid, desired.settings.name].map((text) => [text, uid] as const),
+    ),
+  );
+  const stepsOf = groupBy(orderSteps(plan).flat(), ({ uid }) => uid);
+  return new Map(
+    plan.entries.map(({ uid, change, desired }) => {
+      const waitedFor = stepsOf.get(uid)?.flatMap(({ needs }) => needs) ?? [];
+      const linked = change
+        ? findLinks(desired.settings.jsonData).flatMap(({ target }) => createdAs.get(target) ?? [])
+        : [];
+      return [uid, [...new Set([...waitedFor, ...linked])].filter((other) => other !== uid)];
+    }),
+  );
+}
+
+/** Gives all that must be targeted together with a uid. */
+export function companionsIn(plan: Plan): (uid: string) => string[] {
+  const needs = directNeeds(plan);
+  return (uid) => {
+    const all = new Set([uid]);
+    for (const one of all) for (const next of needs.get(one) ?? []) all.add(next);
+    return [...all].slice(1);
   };
 }

@@ -2,6 +2,7 @@
 import { count, listed } from '../model/diagnostic.js';
 import { groupBy } from '../model/memo.js';
 import { ACTIONS, type Change, type Report } from '../model/report.js';
+import { MASK } from '../model/secret.js';
 import {
   changedFields,
   type ChangeLine,
@@ -29,10 +30,12 @@ export interface ChangeGroup {
   links: { label: string; url: string }[];
 }
 
-export function groupChanges({ command, workspaces }: Report): ChangeGroup[] {
+export function groupChanges({ command, workspaces, rerun }: Report): ChangeGroup[] {
   const isDrift = command === 'drift';
   const changes = workspaces
-    .flatMap(({ name, url, changes: own }) => own.map((change) => ({ ...change, workspace: name, workspaceUrl: url })))
+    .flatMap(({ name, url, orgId, changes: own }) =>
+      own.map((change) => ({ ...change, workspace: name, workspaceUrl: url, orgId })),
+    )
     .filter(({ action }) => !isDrift || action !== 'refresh')
     .map((change) => ({ change, lines: isDrift ? storyLines(change) : changeLines(change) }));
   const alike = groupBy(changes, ({ change: { action, type, uid, name, blocked, outcome, moved }, lines }) => {
@@ -44,11 +47,23 @@ export function groupChanges({ command, workspaces }: Report): ChangeGroup[] {
     if (!head) return [];
     const members = [head, ...rest].map(({ change }) => change);
     const unchanged = new Set(members.map((change) => JSON.stringify(unchangedRemark(change))));
-    const ending = isDrift ? storyEnding(members) : unchanged.size === 1 ? unchangedRemark(head.change) : [];
+    const ending = isDrift ? storyEnding(members, rerun) : unchanged.size === 1 ? unchangedRemark(head.change) : [];
+    const isMasked = rest.length > 0 && head.lines.some(({ sign, text }) => sign !== '#' && text.includes(MASK));
+    const caveat: ChangeLine[] = isMasked
+      ? [{ sign: '#', text: 'what is masked may differ from one to the next' }]
+      : [];
     const story = isDrift
       ? { mover: MOVERS[head.change.moved ?? 'unknown'], links: storyLinks(members) }
       : { links: [] };
-    return [{ first: head.change, members, lines: [...head.lines, ...ending], risk: riskOf(head.change), ...story }];
+    return [
+      {
+        first: head.change,
+        members,
+        lines: [...head.lines, ...caveat, ...ending],
+        risk: riskOf(head.change),
+        ...story,
+      },
+    ];
   });
 
   const rank = ({ risk, first: { action } }: ChangeGroup) =>

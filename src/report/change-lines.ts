@@ -3,16 +3,19 @@ import { count } from '../model/diagnostic.js';
 import { describePath, fromPointer, isJsonObject, type Json, type Path, valueAt } from '../model/json.js';
 import type { Action, Change, PatchOperation, Reason, SecretReason, Usage, Use } from '../model/report.js';
 import { MASK } from '../model/secret.js';
+import { shortened } from './safe-text.js';
 
 /** `~` tells what happened, in a drift report. `#` is a remark. */
 export type Sign = '+' | '-' | '~' | '#';
 
-export type PlacedChange = Change & { workspace: string; workspaceUrl: string | undefined };
+export type PlacedChange = Change & { workspace: string; workspaceUrl: string | undefined; orgId?: number | undefined };
 
 export interface ChangeLine {
   sign: Sign;
   /** Not yet made safe for any output. */
   text: string;
+  /** In its place where room is short: long values show only where they begin to differ. */
+  brief?: string;
 }
 
 export const ACTION_SIGNS: Record<Action, string> = {
@@ -33,6 +36,8 @@ const REASONS: Record<Reason, string> = {
   'fingerprint-key-changed': 'its fingerprints were made under another key',
   'mask-missing': 'a field now comes from a secret, and the marker must say so',
   'record-outdated': 'git and Grafana agree, and the marker must record that',
+  'skipped-field-changed':
+    'its settings were edited in Grafana, and a field with a skipped secret could not be compared',
   'another-default': 'another data source is a default too, and will stop being one',
   pruned: 'it is ours and gone from git',
   'listed-for-deletion': 'it is listed under deleteDatasources',
@@ -136,13 +141,27 @@ export function leaves(value: Json, path: Path): { path: Path; value: Json }[] {
 
 function replacement(path: Path, old: Json, value: Json): ChangeLine[] {
   const field = describePath(path);
+  const [oldPart = old, newPart = value] = fromFirstDifference(old, value);
   return [
-    { sign: '-', text: `${field}: ${showValue(old)}` },
+    { sign: '-', text: `${field}: ${showValue(old)}`, brief: `${field}: ${showValue(oldPart)}` },
     {
       sign: '+',
+      brief: `${field}: ${showValue(newPart)}`,
       text: `${field}: ${showValue(value)}${showValue(old) === showValue(value) ? ' (the masked value changed)' : ''}`,
     },
   ];
+}
+
+const CONTEXT_LENGTH = 30;
+const EXCERPT_LENGTH = 100;
+
+export function fromFirstDifference(a: Json | undefined, b: Json | undefined): [Json | undefined, Json | undefined] {
+  if (typeof a !== 'string' || typeof b !== 'string') return [a, b];
+  let same = 0;
+  while (same < a.length && a[same] === b[same]) same++;
+  const start = Math.max(0, same - CONTEXT_LENGTH);
+  const excerpt = (text: string) => (start > 0 ? '…' : '') + shortened(text.slice(start), EXCERPT_LENGTH);
+  return [excerpt(a), excerpt(b)];
 }
 
 export function showValue(value: Json): string {

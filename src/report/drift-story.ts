@@ -1,10 +1,19 @@
 // Drift is told as what happened, where a plan says what would be done about it.
 import { describePath, fromPointer, type Json, valueAt } from '../model/json.js';
 import { groupBy } from '../model/memo.js';
-import type { Change, Moved } from '../model/report.js';
+import type { Change, Moved, Report } from '../model/report.js';
 import { MASK } from '../model/secret.js';
-import { type ChangeLine, changeLines, fieldOperations, leaves, type PlacedChange, showValue } from './change-lines.js';
+import {
+  type ChangeLine,
+  changeLines,
+  fieldOperations,
+  fromFirstDifference,
+  leaves,
+  type PlacedChange,
+  showValue,
+} from './change-lines.js';
 import { workspacePrefix } from './diagnostics.js';
+import { commandsFor } from './drift-commands.js';
 
 const MOST_NAMED = 5;
 
@@ -31,13 +40,15 @@ export function storyLines(change: Change): ChangeLine[] {
       ),
     );
   });
-  return changeLines(
-    change,
-    happenings.map((text) => ({ sign: '~', text })),
-  );
+  return changeLines(change, happenings);
 }
 
-function tell(moved: Moved | undefined, field: string, live: Json | undefined, declared: Json | undefined): string {
+function tell(moved: Moved | undefined, field: string, live: Json | undefined, declared: Json | undefined): ChangeLine {
+  const brief = sentence(moved, field, ...fromFirstDifference(live, declared));
+  return { sign: '~', text: sentence(moved, field, live, declared), brief };
+}
+
+function sentence(moved: Moved | undefined, field: string, live: Json | undefined, declared: Json | undefined): string {
   const shown = (value: Json | undefined) => (value === undefined ? 'not set' : showValue(value));
   if (moved !== 'grafana' && moved !== 'git')
     return `differs: ${field} is ${shown(live)} in Grafana and ${shown(declared)} in git`;
@@ -49,7 +60,7 @@ function tell(moved: Moved | undefined, field: string, live: Json | undefined, d
 }
 
 /** Since which apply, and the commands that settle it either way. `members` share one story. */
-export function storyEnding(members: readonly PlacedChange[]): ChangeLine[] {
+export function storyEnding(members: readonly PlacedChange[], rerun: Report['rerun']): ChangeLine[] {
   const applies = members.flatMap(({ lastApply }) =>
     lastApply
       ? `${lastApply.at.slice(0, 16).replace('T', ' ')} UTC${lastApply.commit ? `, commit ${lastApply.commit.slice(0, 12)}` : ''}`
@@ -58,40 +69,15 @@ export function storyEnding(members: readonly PlacedChange[]): ChangeLine[] {
   const since = applies.length > 0 ? [`since the apply of ${applies.sort()[0]}`] : [];
   const commands = [...groupBy(members, ({ workspace }) => workspace).values()]
     .slice(0, MOST_NAMED)
-    .flatMap(commandsFor);
+    .flatMap((changes) => commandsFor(changes, rerun));
   return [...since, ...commands].map((text) => ({ sign: '#', text }));
-}
-
-/** For changes in one workspace. */
-function commandsFor(changes: readonly PlacedChange[]): string[] {
-  const [first] = changes;
-  if (!first?.moved) return [];
-  const { action, moved, workspace, patch } = first;
-  const uids = changes.map(({ uid }) => uid);
-  // A command that names no source takes all that has drifted there.
-  const named = uids.length <= MOST_NAMED && uids.every((uid) => /^\w[\w.-]*$/.test(uid)) ? uids : [];
-  const where = workspace === 'default' ? [] : ['--workspace', workspace];
-  const apply = [
-    'grafsync apply',
-    ...where,
-    ...named.map((uid) => `--target ${uid}`),
-    ...(action === 'orphan' ? ['--prune'] : []),
-  ].join(' ');
-  if (action !== 'update' || moved === 'git') return [`to ${action === 'orphan' ? 'delete' : 'apply'} it: ${apply}`];
-
-  const pull = ['grafsync pull', ...named, ...where, ...(moved === 'grafana' ? [] : ['--force'])].join(' ');
-  const canBePulled = patch.some(({ path }) => !path.startsWith('/secureJsonData/'));
-  return [
-    `to ${moved === 'grafana' ? 'revert it' : "take git's"}: ${apply}`,
-    ...(canBePulled ? [`to keep ${moved === 'grafana' ? 'it' : "Grafana's"}: ${pull}`] : []),
-  ];
 }
 
 /** Where each source can be seen in Grafana. */
 export function storyLinks(members: readonly PlacedChange[]): { label: string; url: string }[] {
-  return members.slice(0, MOST_NAMED).flatMap(({ action, moved, uid, name, workspace, workspaceUrl }) => {
+  return members.slice(0, MOST_NAMED).flatMap(({ action, moved, uid, name, workspace, workspaceUrl, orgId }) => {
     if (!moved || action === 'create' || !workspaceUrl || uid.includes(MASK)) return [];
-    const url = `${workspaceUrl}/connections/datasources/edit/${encodeURIComponent(Buffer.from(uid).toString())}`;
+    const url = `${workspaceUrl}/connections/datasources/edit/${encodeURIComponent(Buffer.from(uid).toString())}${orgId ? `?orgId=${orgId}` : ''}`;
     return { label: workspacePrefix(workspace) + name, url };
   });
 }

@@ -1,7 +1,7 @@
 import { count, describePosition } from '../model/diagnostic.js';
 import type { Action, CheckResult, Report, WorkspaceReport } from '../model/report.js';
 import { type ChangeGroup, groupChanges, groupPlaces, groupTitle } from './change-groups.js';
-import { usageLines } from './change-lines.js';
+import { type ChangeLine, usageLines } from './change-lines.js';
 import { byCause, type CommonCause, workspacePrefix } from './diagnostics.js';
 import { fenced, markdownText, safeLine, shortened } from './safe-text.js';
 import { describeTotals, notableChecks } from './totals.js';
@@ -120,11 +120,15 @@ function foldedItem(group: ChangeGroup): string {
   return `<details><summary><b>${group.first.action}</b> ${label(group)}</summary>\n\n${diffOf(group)}\n</details>\n`;
 }
 
+/** A remark may be a command, which is of no use in part. */
+function fitted({ sign, text, brief = text }: ChangeLine): string {
+  if (sign === '#') return text.length > MAX_PLACES_LENGTH ? 'a line is too long to show here' : text;
+  return text.length > MAX_LINE_LENGTH ? shortened(brief, MAX_LINE_LENGTH) : text;
+}
+
 function diffOf(group: ChangeGroup): string {
   // GitHub colours `!` in a diff, and not `~`.
-  const lines = group.lines.map(
-    ({ sign, text }) => `${sign === '~' ? '!' : sign} ${safeLine(shortened(text, MAX_LINE_LENGTH))}`,
-  );
+  const lines = group.lines.map((line) => `${line.sign === '~' ? '!' : line.sign} ${safeLine(fitted(line))}`);
   const shown =
     lines.length > MAX_DIFF_LINES
       ? [...lines.slice(0, MAX_DIFF_LINES), `# ${count(lines.length - MAX_DIFF_LINES, 'more line')} left out`]

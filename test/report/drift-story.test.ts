@@ -1,6 +1,7 @@
-import { execFileSync } from 'node:child_process';
+import { execFile, execFileSync } from 'node:child_process';
+import { promisify } from 'node:util';
 import { describe, expect, it } from 'vitest';
-import { FINGERPRINT_KEY, isWrite, setUp, source } from '../support/cli.js';
+import { CLI, FINGERPRINT_KEY, isWrite, type Repo, sandboxForTest, setUp, source } from '../support/cli.js';
 
 const entry = (fields = {}) => source('a', { jsonData: { timeout: 60 }, ...fields });
 
@@ -33,7 +34,7 @@ it.each<[string, string, object, (context: Context) => unknown]>([
     ],
   ],
   [
-    'git',
+    'both',
     'an ignore that git drops',
     { ignore: ['jsonData.timeout'] },
     ({ repo, editInUi }) => [editInUi({ timeout: 1 }), repo.declare([entry()])],
@@ -148,4 +149,66 @@ describe('without access to secrets', () => {
     await repo.expectNoChanges('--skip-secrets');
     expect((await repo.json('plan --skip-secrets', { STAGE: 'prod' })).actions).toEqual(['update a']);
   });
+});
+
+describe('a printed command does what it says and no more', () => {
+  async function follow(repo: Repo, drift: string, which = 0) {
+    const commands = [...(await repo.run(drift)).stdout.matchAll(/# to (?:revert|apply) it: grafsync (.*)/g)];
+    const script = `"${process.execPath}" "${CLI}" ${commands[which][1]} --yes`;
+    await promisify(execFile)('sh', ['-c', script], { cwd: repo.dir, env: repo.env });
+  }
+
+  it('for many sources, and for a uid that a shell would split', async () => {
+    const { repo, org } = await setUp({ grafanaVersion: '10.4' });
+    const uids = ['a', 'b', 'c', 'd', 'e', "f' $(g)"];
+    repo.declare([...uids, 'hot'].map((uid) => source(uid, { url: 'http://git.example' })));
+    await repo.expectConverges();
+    for (const uid of uids) org.put({ uid, user: 'typed' });
+    org.put({ uid: 'hot', url: 'http://hot-fix.example' });
+    await follow(repo, 'drift --target ? --target f*');
+    expect((await repo.json('drift')).actions).toEqual(['update hot']);
+  });
+
+  it('with the address, the settings file and the prune that drift was given', async () => {
+    const { repo, sandbox } = await setUp();
+    const other = await sandboxForTest();
+    repo.write('team.yaml', { owner: 'team' });
+    repo.declare([source('a'), source('b')]);
+    await repo.expectConverges('--config team.yaml');
+    repo.declare([source('a')]);
+    repo.env.GRAFANA_URL = other.url;
+    const flags = `--config team.yaml --url ${sandbox.url} --prune`;
+    await follow(repo, `drift ${flags}`);
+    expect(other.requests).toEqual([]);
+    await repo.expectNoChanges(flags);
+  });
+
+  it('with the source that must give up its name', async () => {
+    const { repo } = await setUp();
+    repo.declare([source('a'), source('b')]);
+    await repo.expectConverges();
+    repo.declare([source('a', { name: 'B' }), source('b', { name: 'A' })]);
+    await follow(repo, 'drift');
+    await repo.expectNoChanges();
+  });
+});
+
+it('an edit of a field whose secret is skipped is drift', async () => {
+  const { repo, org } = await applied({ url: 'http://me:${DB_PASSWORD}@good.example' }, { DB_PASSWORD: 'a-password' });
+  const skipping = () => repo.json('drift --skip-secrets', { DB_PASSWORD: undefined });
+  expect((await skipping()).code).toBe(0);
+  org.put({ uid: 'a', url: 'http://other.example' });
+  expect(await skipping()).toMatchObject({
+    code: 2,
+    changes: [{ moved: 'grafana', reasons: ['skipped-field-changed'] }],
+  });
+  await repo.expectConverges();
+  expect((await skipping()).code).toBe(0);
+});
+
+it('Markdown shows where two long values differ', async () => {
+  const { repo, editInUi } = await applied({ jsonData: { note: `${'x'.repeat(400)}old` } });
+  editInUi({ note: `${'x'.repeat(400)}new` });
+  for (const command of ['plan', 'drift'])
+    expect((await repo.run(`${command} --format markdown`)).stdout).toMatch(/xold"[^]*xnew"|xnew"[^]*xold"/);
 });

@@ -1,23 +1,34 @@
 // A run in a subfolder takes the grafsync.yaml above it, as git and npm do.
 import { statSync } from 'node:fs';
 import { platform } from 'node:os';
-import { dirname, join, resolve } from 'node:path';
+import { dirname, join, relative, resolve } from 'node:path';
 import { CONFIG_NAMES, exists } from '../../load/find.js';
+import { type Diagnostic, warning } from '../../model/diagnostic.js';
 import type { SourceOptions } from './options.js';
 import { DEFAULT_SOURCES } from './source-paths.js';
 
 /** The folder whose grafsync.yaml counts. A run that has all it needs where it stands is not sent to other workspaces. */
-export function configFolder(options: SourceOptions, readsSources: boolean): string {
+export function configFolder(
+  options: SourceOptions,
+  readsSources: boolean,
+): { folder: string; warnings: Diagnostic[] } {
   const cwd = resolve(options.cwd ?? '.');
+  const above = options.config !== undefined || exists(join(cwd, DEFAULT_SOURCES)) ? cwd : nearestWithConfig(cwd);
   const hasAddress = Boolean(options.url ?? options.amgWorkspace ?? options.env.GRAFANA_URL);
-  const hasSources = !readsSources || Boolean(options.paths?.length) || options.datasources !== undefined;
-  if (exists(join(cwd, DEFAULT_SOURCES)) || (hasAddress && hasSources)) return cwd;
+  const hasPaths = Boolean(options.paths?.length);
+  const standsAlone = hasAddress && (!readsSources || hasPaths || options.datasources !== undefined);
+  if (above === cwd || !standsAlone) return { folder: above, warnings: [] };
 
+  const path = relative(cwd, join(above, CONFIG_NAMES.find((name) => exists(join(above, name))) ?? ''));
+  const message = `${path} is not used, nor its owner and vars, since this run has its own address and paths. To use it, pass --config ${path}.`;
+  return { folder: cwd, warnings: hasPaths ? [warning('config-not-used', message)] : [] };
+}
+
+function nearestWithConfig(cwd: string): string {
   for (let folder = cwd; ; folder = dirname(folder)) {
     if (CONFIG_NAMES.some((name) => exists(join(folder, name)))) return folder;
     // In a folder of somebody else's, such as /tmp, anyone could leave a file that asks for our token.
-    const isLast = exists(join(folder, '.git')) || folder === dirname(folder) || !isAsTrusted(cwd, dirname(folder));
-    if (isLast) return cwd;
+    if (exists(join(folder, '.git')) || folder === dirname(folder) || !isAsTrusted(cwd, dirname(folder))) return cwd;
   }
 }
 

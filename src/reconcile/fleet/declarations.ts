@@ -12,6 +12,7 @@ import type { ExpansionMode } from '../../secrets/expander.js';
 import { Fleet } from './fleet.js';
 import type { SourceOptions } from './options.js';
 import { ConfiguredSources, givenPathsFor, refuseWorkspaceAsPath, type SourcePaths } from './source-paths.js';
+import { findStrayVars } from './stray-vars.js';
 import { type Loaded, naming, WorkspaceFiles } from './workspace-files.js';
 import { Workspace } from './workspace.js';
 
@@ -67,6 +68,9 @@ export class Declarations {
     const { given } = await this.#loading;
     workspace.acceptance.readEntriesOf((await given.of(workspace)).files);
     const { desired, diagnostics } = await this.#expand(given, workspace, mode, options);
+    const configuredFiles = async () =>
+      (await this.#load({ ...this.configured.of(workspace.name), diagnostics: [] })).files;
+    workspace.report(await findStrayVars(workspace.spec, this.#fleet.config, configuredFiles));
     workspace.report([...diagnostics, ...findDuplicates(desired.sources, workspace.spec.declared?.values.orgId)]);
     return desired;
   }

@@ -122,11 +122,9 @@ export async function withFleet<Result>(
   } catch (cause) {
     return { result: undefined, diagnostics: [toDiagnostic(cause)] };
   }
-  const { config, diagnostics } = await loadConfig(
-    resolve(options.cwd ?? '.'),
-    options.config,
-    configFolder(options, readsSources),
-  );
+  const { folder, warnings } = configFolder(options, readsSources);
+  const { config, diagnostics } = await loadConfig(resolve(options.cwd ?? '.'), options.config, folder);
+  diagnostics.push(...warnings);
   if (hasErrors(diagnostics)) return { result: undefined, diagnostics };
 
   let fleet: Fleet | undefined;

@@ -32,6 +32,9 @@ export async function judgeAbsence(
     );
   }
 
+  const strayVar = workspace.diagnostics.find(({ code }) => code === 'misspelt-var');
+  if (strayVar) doubts.push(`the var at ${describePosition(strayVar)} may be misspelt. Correct or remove it.`);
+
   const strayKey = desired.deletions
     .flatMap(({ nearMisses }) => nearMisses)
     .find(({ meant }) => meant[0] !== 'allowInUse');

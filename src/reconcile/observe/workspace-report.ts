@@ -16,6 +16,7 @@ export function reportWorkspace(
   return {
     name: workspace.name,
     url: workspace.url,
+    orgId: workspace.spec.declared?.values.orgId,
     ...outline,
     ...withoutIgnored(outline.changes, workspace.acceptance),
     status: outline.status === 'ok' && workspace.failed ? 'error' : outline.status,

@@ -1,0 +1,37 @@
+import { expect, it } from 'vitest';
+import { Repo, sandboxForTest, source } from '../support/cli.js';
+
+async function prodWith(settings: object) {
+  const sandbox = await sandboxForTest();
+  const repo = new Repo({ PROD_TOKEN: sandbox.token });
+  const configure = (own: object, common = {}) =>
+    repo.write('grafsync.yaml', {
+      owner: 'team',
+      prune: true,
+      vars: { accounts: ['a'], HOST_a: 'a.example' },
+      workspaces: { prod: { url: sandbox.url, token: '${PROD_TOKEN}', ...own } },
+      ...common,
+    });
+  configure(settings);
+  repo.declare([source('${each}', { forEach: 'accounts', name: '${each}', url: 'http://${HOST_${each}}' })]);
+  return { repo, configure, org: sandbox.org() };
+}
+
+it("a workspace's misspelt var does not fall back on the shared one and prune", async () => {
+  const { repo, configure, org } = await prodWith({ vars: { accounts: ['a', 'b'], HOST_b: 'b.example' } });
+  await repo.expectConverges('--strict');
+  configure({ vars: { acounts: ['a', 'b'], HOST_b: 'b.example' } });
+  expect(await repo.json('validate --strict')).toMatchObject({
+    code: 1,
+    codes: expect.arrayContaining(['misspelt-var']),
+  });
+  expect(await repo.json('apply --yes')).toMatchObject({ code: 1, codes: expect.arrayContaining(['unsafe-prune']) });
+  expect(org.all()).toHaveLength(2);
+});
+
+it('a blank after is an error, and an unknown code to ignore is a warning', async () => {
+  const { repo, configure } = await prodWith({ after: null });
+  expect(await repo.json('validate')).toMatchObject({ code: 1, codes: ['invalid-value'] });
+  configure({}, { ignoreWarnings: ['literal-secrt'] });
+  expect((await repo.run('validate')).stdout).toContain('Did you mean "literal-secret"?');
+});
