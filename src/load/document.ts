@@ -106,7 +106,8 @@ function checkUnknownKey(key: string, field: Field, findings: Findings): void {
       findings,
     );
   } else if (!/^delete/i.test(key) && !OTHER_GRAFANA_KEYS.includes(key) && holdsDeclarations(node)) {
-    reportUnread('warn', `The data sources under ${describeKey(key)} are not read. ${WRAP}`, at, findings);
+    const convert = "If this is another tool's file, run `grafsync convert` on it.";
+    reportUnread('warn', `The data sources under ${describeKey(key)} are not read. ${WRAP} ${convert}`, at, findings);
   } else if (!FREE_KEY.test(key)) {
     warnOfUnknownKey(key, field, findings, TOP_KEYS);
   }

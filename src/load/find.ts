@@ -10,6 +10,8 @@ export interface FindOptions {
   base?: string;
   /** Absolute paths of files to skip in folders and globs. */
   exclude?: readonly string[];
+  /** Paths to take from folders and globs besides YAML and JSON. */
+  also?: RegExp;
 }
 
 export interface FoundFile {
@@ -24,9 +26,9 @@ export const CONFIG_NAMES = ['grafsync.yaml', 'grafsync.yml'] as const;
 export async function findFiles(
   cwd: string,
   paths: readonly string[],
-  { base = cwd, exclude = [] }: FindOptions = {},
+  { base = cwd, exclude = [], also }: FindOptions = {},
 ): Promise<{ found: FoundFile[]; diagnostics: Diagnostic[] }> {
-  const finder = new Finder(cwd, exclude);
+  const finder = new Finder(cwd, exclude, also);
   for (const path of paths) await finder.add(resolve(cwd, base), path);
   const found = [...finder.files].map(([realPath, path]) => ({ path, realPath }));
   return { found: found.sort((a, b) => compareText(a.path, b.path)), diagnostics: finder.diagnostics };
@@ -51,9 +53,11 @@ class Finder {
   readonly diagnostics: Diagnostic[] = [];
   readonly #cwd: string;
   readonly #excluded: Set<string>;
+  readonly #also: RegExp | undefined;
   readonly #walked = new Set<string>();
 
-  constructor(cwd: string, exclude: readonly string[]) {
+  constructor(cwd: string, exclude: readonly string[], also?: RegExp) {
+    this.#also = also;
     this.#cwd = cwd;
     this.#excluded = new Set(exclude.map((path) => attempt(() => realpathSync.native(path)) ?? path));
   }
@@ -113,7 +117,7 @@ class Finder {
 
   #isSource(path: string, realPath: string): boolean {
     return (
-      /\.(ya?ml|json)$/i.test(path) &&
+      (/\.(ya?ml|json)$/i.test(path) || this.#also?.test(path) === true) &&
       !CONFIG_NAMES.some((name) => name === basename(path)) &&
       !this.#excluded.has(realPath)
     );

@@ -96,7 +96,7 @@ describe('convertFiles', () => {
       jsonData: { legend: '{{ \`{{pod}}\` }}' }
 `);
     expect(entries[0]).toMatchObject({ url: 'http://u:${DS_PW}@${DS_RELEASE_NAME}', jsonData: { legend: '{{pod}}' } });
-    expect(found).toEqual(['warning not-converted 5', 'warning not-converted 5']);
+    expect(found).toEqual(['notice not-converted 1', 'warning not-converted 5', 'warning not-converted 5']);
   });
 
   it('converts a saved data source, with a reference for every secret', async () => {

@@ -27,7 +27,7 @@ export function addAdoptionCommands(program: Command): void {
     .description("turn another tool's files into a provisioning file, on stdout")
     .argument(
       '<files...>',
-      'grafana-operator, Grizzly, gdg, Helm values, ConfigMap or Secret files, or saved API replies',
+      'YAML or JSON that holds data sources: Kubernetes, Helm, Compose, Crossplane, Grizzly, gcx or gdg',
     )
     .addHelpText('after', examples('convert values.yaml > datasources/converted.yaml'));
   addOutputFlags(convertCommand).action(async (paths: string[], flags: Flags) => {

@@ -11,7 +11,8 @@ import {
 import { toJson } from '../json-value.js';
 import { itemsOf, offsetOf, textOf } from '../yaml/tree.js';
 import { notCarried } from './candidate.js';
-import { type Draft, introduceVariable } from './draft.js';
+import type { Draft } from './draft.js';
+import { replaceTemplates } from './templates.js';
 import { referenceTo } from './variables.js';
 
 const escapeDollars = (text: string) => text.split('$').join('$$');
@@ -23,25 +24,35 @@ function mapText(values: JsonObject, change: (text: string, path: Path) => strin
 /** The entry with `$` meaning what it means to us, and a variable for each value that another tool filled in. */
 export function translateDollars(draft: Draft): JsonObject {
   if (draft.dialect === 'literal') return mapText(draft.values, escapeDollars);
-  const values = draft.dialect === 'operator' ? fromOperator(draft) : draft.values;
+  let { values } = draft;
+  if (draft.dialect === 'operator') values = fromOperator(draft);
+  else if (draft.dialect !== 'provisioning') values = mapText(values, (text, path) => fromWrapper(draft, text, path));
   return mapText(values, (text, path) => replaceTemplates(draft, text, path));
 }
 
-/** A Go template, as opposed to a legend such as `{{instance}}`. */
-const TEMPLATE =
-  /\{\{-?\s*((?:[^{}]{0,200}[\s(])?\$?\.[A-Z][^{}]{0,200}|(?:include|template|tpl|printf)\s[^{}]{0,200})\}\}/g;
-const ESCAPED_TEMPLATE = /\{\{\s*(?:`([^`]{0,200})`|"([^"]{0,200})")\s*\}\}/g;
+/** Compose and Flux have more ways to write a default than we do. */
+const SUBSTITUTION = /\$\$|\$\{([A-Za-z_]\w*):=([^{}]*)\}/g;
+const COMPOSE_SUBSTITUTION = /\$\$|\$\{([A-Za-z_]\w*)(?::?[-=]([^{}]*)|:?\?[^{}]*)\}/g;
+const DOLLARS = /\$+(\{?__(?!(?:env|file|vault)\{))?/g;
 
-function replaceTemplates(draft: Draft, text: string, path: Path): string {
-  return text
-    .replace(TEMPLATE, (_, expression: string) => {
-      // Only the field names: the rest of a template may hold a default password.
-      const fields = /\.[A-Z][\w.]*/.exec(expression.replace(/"[^"]*"|`[^`]*`/g, ''))?.[0] ?? 'template';
-      const { file } = draft.findings.positionOf(0);
-      const name = draft.variables.nameFor([file, expression.trim()], [fields.replace('.Values', '')]);
-      return introduceVariable(draft, name, { code: 'not-converted', why: 'A Helm template gave a value here.', path });
-    })
-    .replace(ESCAPED_TEMPLATE, (_, raw?: string, quoted?: string) => raw ?? quoted ?? '');
+function fromWrapper({ dialect, node, findings }: Draft, text: string, path: Path): string {
+  const ours = text.replace(
+    dialect === 'compose' ? COMPOSE_SUBSTITUTION : SUBSTITUTION,
+    (match, name?: string, fallback?: string) =>
+      name === undefined ? match : referenceTo(fallback === undefined ? name : `${name}:-${fallback}`),
+  );
+  if (dialect === 'compose') {
+    return ours.replace(DOLLARS, (match, macro?: string) =>
+      macro ? `$$${macro}` : match.slice(0, Math.ceil(match.length / 2)),
+    );
+  }
+  if (path[0] !== 'secureJsonData' && /\$\$(\{(?!__)\w+\}|\$|__(env|file)\{)/.test(ours)) {
+    const message =
+      'This $$ is kept, so Grafana gets one $ as text. If Flux substitutes variables in this file, ' +
+      'it was an escape for Flux: write $ for each $$.';
+    findings[dialect === 'flux' ? 'warn' : 'notice']('dollar-kept', message, offsetOf(node, path));
+  }
+  return ours;
 }
 
 interface Injection {
@@ -96,7 +107,13 @@ function canFill(values: Json, path: string[]): boolean {
 
 function translateOperatorText(draft: Draft, text: string, path: Path, injections: Injection[]): string {
   const note = (message: string) => draft.findings.notice('dollar-kept', message, offsetOf(draft.node, path));
-  return text.replace(/\$\$(?=\{|__)|\$\{([^{}$]*)\}|\$(\w*)/g, (match, braced?: string, bare?: string) => {
+  // Flux turns `$${KEY}` into the `${KEY}` that the operator fills.
+  const unescaped = text.replace(
+    /\$(\$\{([^{}$]*)\}|\$(\w+))/g,
+    (match, inner: string, braced?: string, bare?: string) =>
+      injections.some(({ key }) => key === (braced ?? bare)) ? inner : match,
+  );
+  return unescaped.replace(/\$\$(?=\{|__)|\$\{([^{}$]*)\}|\$(\w*)/g, (match, braced?: string, bare?: string) => {
     if (match === '$$') {
       note('$$ is kept as the escape for one $, as Flux reads it. Write $$$$ if Grafana must get two.');
       return match;
@@ -105,7 +122,8 @@ function translateOperatorText(draft: Draft, text: string, path: Path, injection
     if (injection) return referenceTo(injection.variable);
     const substitution = /^(?!__)([A-Za-z_]\w*)(?::[-=](.*))?$/.exec(braced ?? '');
     if (!substitution) return escapeDollars(match);
-    note('A ${NAME} that valuesFrom does not fill is kept as a reference. Set its variable, or escape it as $$.');
+    const which = draft.resource ? ' that valuesFrom does not fill' : '';
+    note(`A \${NAME}${which} is kept as a reference. Set its variable, or escape it as $$.`);
     const [, name = '', fallback] = substitution;
     return referenceTo(fallback === undefined ? name : `${name}:-${fallback}`);
   });

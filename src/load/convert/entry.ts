@@ -1,15 +1,19 @@
-import { isJsonObject, type JsonObject, objectAt, omitKeys } from '../../model/json.js';
+import { isJsonObject, type JsonObject, objectAt, omitKeys, withValueAt } from '../../model/json.js';
 import { MARKER_KEY } from '../../model/plugin-types.js';
 import { readEntry } from '../entry.js';
-import { nodeAt, offsetOf } from '../yaml/tree.js';
+import { nodeAt, offsetOf, textOf } from '../yaml/tree.js';
 import { type Candidate, notCarried } from './candidate.js';
 import { translateDollars } from './dollars.js';
 import { replaceSecrets, withoutNonTextSecrets } from './secrets.js';
-import type { Variables } from './variables.js';
+import { referenceTo, type Variables } from './variables.js';
 
 /** Undefined when the entry is empty or has errors. */
 export function convertEntry(candidate: Candidate, variables: Variables): JsonObject | undefined {
   const { node, findings } = candidate;
+  if (['name', 'type', 'url'].some((key) => textOf(node, key).startsWith('ENC['))) {
+    notCarried('This data source is left out, because it is encrypted. Decrypt the file first.', node.at, findings);
+    return undefined;
+  }
   const read = readEntry(withoutNonTextSecrets(candidate), findings);
   if (!read) return undefined;
   if (candidate.dialect === 'literal' && read.basicAuth === true && !nodeAt(node, 'basicAuthUser')) {
@@ -17,7 +21,10 @@ export function convertEntry(candidate: Candidate, variables: Variables): JsonOb
     notCarried(message, offsetOf(node, ['basicAuth']), findings);
   }
   const unmarked = { ...read, jsonData: omitKeys(objectAt(read.jsonData), [MARKER_KEY]) };
-  const values = translateDollars({ ...candidate, variables, values: unmarked });
+  let values = translateDollars({ ...candidate, variables, values: unmarked });
+  for (const [key, name] of candidate.secretVariables ?? []) {
+    values = withValueAt(values, ['secureJsonData', key], referenceTo(name));
+  }
   return withoutNoise(replaceSecrets({ ...candidate, variables, values }));
 }
 

@@ -1,0 +1,199 @@
+import { remembered } from '../../model/memo.js';
+import { readItems } from '../document.js';
+import type { Findings } from '../findings.js';
+import { LimitExceeded, LIMITS, over, SPLIT, tooDeep } from '../limits.js';
+import { declarationsIn, isFromApi, isResource, listedUnder, resourceFormat } from '../other-formats.js';
+import type { Work } from '../pacer.js';
+import type { ParsedFile } from '../read-file.js';
+import { declaresUnder, looksLikeEntry } from '../unread.js';
+import { type List, type Mapping, type Node, nodeAt, type Scalar, textOf } from '../yaml/tree.js';
+import { type Candidate, type Candidates, notCarried } from './candidate.js';
+import { concernsGrafana, enterRelease, reportChartDefaults } from './charts.js';
+import { EmbeddedTexts, filesWithin, NOT_DATA } from './embedded.js';
+import { below, expectsYaml, isProvisioningFile, isSkipped, listKind, type Place, within } from './place.js';
+import * as remarks from './remarks.js';
+import { readResource } from './resources.js';
+
+/** Walks all of one file, and the files that it holds as text. What concerns a data source is taken or reported. */
+export class Search {
+  readonly #found: Candidates = { entries: [], deletions: [] };
+  readonly #file: ParsedFile;
+  readonly #findings: Findings;
+  readonly #texts: EmbeddedTexts;
+  /** What is taken already. Aliases lead to one node several times. */
+  readonly #visited = new Set<Node>();
+  readonly #aliased = new Map<Node, Set<string>>();
+  readonly #strays: Node[] = [];
+  /** How many things were taken or reported. */
+  #accounted = 0;
+
+  constructor(file: ParsedFile) {
+    this.#file = file;
+    this.#findings = file.findings;
+    this.#texts = new EmbeddedTexts(file);
+  }
+
+  *run(): Work<Candidates> {
+    try {
+      for (const root of this.#file.documents) yield* this.#document(root, { keys: [], dialect: 'provisioning' });
+    } catch (cause) {
+      if (!(cause instanceof LimitExceeded)) throw cause;
+      this.#findings.error('limit-exceeded', cause.message, cause.offset);
+      return { entries: [], deletions: [] };
+    }
+    // An anchor shares the node of its type with the entries that use it.
+    const taken = new Set(this.#found.entries.map(({ node }) => nodeAt(node, 'type')));
+    for (const stray of this.#strays.filter((node) => !taken.has(nodeAt(node, 'type')))) {
+      this.#leaveOut(
+        'This looks like a data source, but stands in no list of them, so it is left out. Add it by hand if it is one.',
+        stray.at,
+      );
+    }
+    return this.#found;
+  }
+
+  #take(kind: keyof Candidates, candidate: Candidate): void {
+    this.#accounted++;
+    if (kind === 'entries' && !this.#isNew(candidate.node)) return;
+    if (this.#found[kind].push(candidate) <= LIMITS.entries || kind === 'deletions') return;
+    throw new LimitExceeded(`has ${over(LIMITS.entries)} data sources`, SPLIT, candidate.node.at);
+  }
+
+  #takeAll(kind: keyof Candidates, nodes: readonly Node[], dialect: Candidate['dialect']): void {
+    for (const node of nodes) this.#take(kind, { node, findings: this.#findings, dialect });
+  }
+
+  #leaveOut(why: string, at: number): void {
+    this.#accounted++;
+    notCarried(why, at, this.#findings);
+  }
+
+  /** Only a whole document can be a data source with nothing around it. */
+  *#document(root: Node, place: Place): Work<void> {
+    const bare = root.kind === 'list' ? root.items : [root];
+    const isFile = place.keys.length === 0;
+    const isBare = (node: Node) =>
+      isFile
+        ? looksLikeEntry(node) && !/^(application|library)$/.test(textOf(node, 'type'))
+        : remarks.isEvidentEntry(node);
+    if (root.kind === 'list' && listKind(place)) {
+      yield* this.#visit(root, place);
+    } else if (
+      nodeAt(root, 'datasources') ||
+      resourceFormat(root) ||
+      !(bare.some(isBare) || (isFile && isFromApi(root)))
+    ) {
+      yield* this.#visit(root, { ...place, isRoot: true });
+    } else if (isFromApi(root)) {
+      this.#takeAll('entries', bare, 'literal');
+      if (bare.every((node) => nodeAt(node, 'secureJsonFields'))) return;
+      this.#leaveOut(
+        'This input does not say which secrets are set. Add secureJsonData by hand, or use grafsync export.',
+        root.at,
+      );
+    } else {
+      this.#takeAll('entries', bare, place.dialect);
+    }
+  }
+
+  *#visit(node: Node, place: Place): Work<void> {
+    if (node.kind === 'scalar') return yield* this.#text(node, place);
+    if (place.keys.length > LIMITS.nesting) throw tooDeep(node.at);
+    yield;
+    // An alias is followed once for each key that it stands under, and again where it may be a chart's values.
+    if (node.reused && (!place.release || place.release.values)) {
+      const keys = remembered(this.#aliased, node, () => new Set<string>());
+      if (keys.size === keys.add(place.keys.slice(-2).join('\n')).size) return;
+    }
+    yield* node.kind === 'mapping' ? this.#mapping(node, place) : this.#list(node, place);
+  }
+
+  *#list(node: List, place: Place): Work<void> {
+    const list = listKind(place);
+    for (const item of node.items) {
+      const isComplete = textOf(item, 'name') !== '' && textOf(item, 'type') !== '';
+      if (list && (list.isCertain || isComplete)) this.#takeAll(list.kind, [item], place.dialect);
+      else if (list && (textOf(item, 'name') || textOf(item, 'url') || textOf(item).includes('{{'))) {
+        this.#leaveOut('This data source is left out: it gives no name or no type here. Add it by hand.', item.at);
+      } else yield* this.#visit(item, below(place, ''));
+    }
+  }
+
+  *#text(node: Scalar, place: Place): Work<void> {
+    const text = declarationsIn(node.text) ?? (expectsYaml(node.text, place) ? node.text : undefined);
+    if (text === undefined) return remarks.notePointer(node, this.#findings);
+    if (!this.#isNew(node)) return;
+    this.#accounted++;
+    const { files, rest } = filesWithin(text);
+    if (declarationsIn(rest) !== undefined) this.#leaveOut(NOT_DATA, node.at);
+    if (rest !== '' && declarationsIn(files) === undefined) return;
+    const at = text === node.text ? node.at : (place.keyAt ?? node.at);
+    for (const root of yield* this.#texts.read(files, at))
+      yield* this.#document(root, below(place, place.keys.at(-1) ?? ''));
+  }
+
+  #isNew(node: Node): boolean {
+    return this.#visited.size < this.#visited.add(node).size;
+  }
+
+  *#mapping(node: Mapping, place: Place): Work<void> {
+    const isProvisioning = isProvisioningFile(node, place);
+    const format = place.isRoot || isResource(node) ? resourceFormat(node) : undefined;
+    const why = remarks.whyNodeIsLeftOut(node);
+    if (isProvisioning) {
+      if (!this.#isNew(node)) return;
+      this.#accounted++;
+      yield* this.#provisioning(node, place);
+    } else if (format) {
+      if (!this.#isNew(node)) return;
+      this.#accounted++;
+      for (const entry of yield* readResource(format, node, this.#findings, this.#texts)) this.#take('entries', entry);
+    } else if (why) this.#leaveOut(why, node.at);
+    else if (remarks.isEvidentEntry(node) && !nodeAt(node, 'datasources')) this.#strays.push(node);
+    else yield* this.#surroundings(node, within(node, place));
+  }
+
+  *#provisioning(node: Mapping, place: Place): Work<void> {
+    const others = [...node.fields].filter(
+      ([key, field]) => !/^(delete_?)?datasources$/i.test(key) && declaresUnder(key, field.node),
+    );
+    const fields = new Map(node.fields);
+    for (const [key] of others) fields.delete(key);
+    const items = readItems([{ ...node, fields }], this.#findings);
+    for (const kind of ['entries', 'deletions'] as const) this.#takeAll(kind, items[kind], place.dialect);
+    if (others.length > 0) yield* this.#surroundings({ ...node, fields: new Map(others) }, within(node, place));
+  }
+
+  /** A mapping that declares nothing itself: what it holds, and then what it does to that. */
+  *#surroundings(node: Mapping, outer: Place): Work<void> {
+    const findings = this.#findings;
+    const { own, inner } = enterRelease(node, outer.keys.at(-1) ?? '', outer.release);
+    const place = { ...outer, release: inner };
+    const [entries, accounted] = [this.#found.entries.length, this.#accounted];
+
+    for (const [key, field] of remarks.withReadableFiles(node, findings).fields) {
+      if (isSkipped(key, node, place)) continue;
+      const why = remarks.whyFieldIsLeftOut(key, field, place.keys.at(-1) ?? '');
+      if (why) this.#leaveOut(why, field.at);
+      else yield* this.#visit(field.node, { ...below(place, key), keyAt: field.at });
+    }
+
+    const taken = this.#found.entries.slice(entries).map((entry) => entry.node);
+    if (own) reportChartDefaults(own, findings);
+    if (taken.length > 0 || (own && concernsGrafana(own))) remarks.reportOverlays(node, findings);
+    if (
+      place.keys.at(-1) === 'grafana' ||
+      nodeAt(node, 'sidecar', 'datasources') ||
+      [...node.fields.keys()].some(listedUnder)
+    ) {
+      remarks.reportChartSettings(node, taken, findings);
+    }
+    const label = this.#accounted === accounted ? remarks.sidecarLabelIn(node) : undefined;
+    if (label !== undefined) {
+      this.#leaveOut(
+        'This is labelled as holding data sources, but none can be read in it. Convert the Secret or ConfigMap that the cluster has.',
+        label,
+      );
+    }
+  }
+}
