@@ -28,7 +28,7 @@ const HIDING_PLACES = {
   extraObjects: `extraObjects:\n  -\n${indent(CONFIG_MAP, 4)}`,
   'text inside text': `extraDeploy:\n  - |\n${indent(CONFIG_MAP, 4)}`,
   'text with CRLF': `extraObjects:\n  -\n${indent(CONFIG_MAP, 4)}`.replaceAll('\n', '\r\n'),
-  'a here-document': `command:\n  - |\n    cat <<EOF > /tmp/a\n${indent(FILE, 4)}    EOF\n    /run.sh\n`,
+  'a here-document': `command:\n  - |\n    cat <<EOF > /tmp/a\n${indent(FILE, 4)}    EOF\n    cat <<END\n    [ini]\n    a = b\n    END\n`,
   'a Kustomize literal': `configMapGenerator:\n  - literals:\n      - |\n        a.yaml=${indent(FILE, 8).trimStart()}`,
   'a deep list': `a: { b: { c: { d: { e: [{ extraDatasources: [${ENTRY}] }] } } } }`,
   'a nested resource': `resources:\n  - { a: { b: { kind: GrafanaDatasource, spec: { datasource: ${ENTRY} } } } }`,
@@ -78,6 +78,8 @@ describe('the search', () => {
     ['a:\n  datasources: [{ name: "ENC[CANARY]", type: "ENC[CANARY]" }]', 2, 'encrypted'],
     ['kind: SealedSecret\nspec:\n  template: { metadata: { labels: { grafana_datasource: "1" } } }', 3, 'labelled'],
     ['a:\n  datasources:\n    - { name: A, url: CANARY }', 3, 'no name or no type'],
+    ['a: |\n  datasource:\n    - { name: A, type: acme }', 3, 'in no list'],
+    ['datasources:\n  a: { name: A, type: acme }', 2, 'in no list'],
     ['a:\n  b: { name: A, type: loki, access: proxy }', 2, 'in no list'],
     ['a: |\n  {{- range .Values.b }}\n  - access: proxy\n  {{- end }}', 1, 'helm template'],
     [`a: |\n  curl -d '{"access":"proxy","password":"CANARY"}'`, 1, 'not YAML or JSON'],
@@ -140,6 +142,7 @@ describe('what another tool does to a value', () => {
   it.each([
     ['${A:=x} $${__value.raw}', '${A:-x} $${__value.raw}', []],
     ['$${HOST}', '$${HOST}', ['warning dollar-kept 2']],
+    ['${var.CANARY}/${B}', '${DS_A_LINK}/${B}', ['warning not-converted 2']],
     ['{{ host }}', '{{ host }}', ['warning not-converted 2']],
   ])('Flux: %s', async (given, wanted, said) => {
     const { entries, found } = await convert(`apiVersion: helm.toolkit.fluxcd.io/v2\nspec: { ${link(given)} }`);

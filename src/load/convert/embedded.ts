@@ -99,30 +99,3 @@ function relocate(part: Node | Field, toOffset: (offset: number) => number, size
   sizes.set(part, size);
   return size;
 }
-
-/**
- * `text` with only the files that it writes: the bodies of a script's here-documents, or the value of a Kustomize
- * `name=value` literal. Each stays on its line.
- */
-export function filesWithin(text: string): { files: string; rest: string } {
-  const files: string[] = [];
-  const rest: string[] = [];
-  let open: { end: string; isQuoted: boolean } | undefined;
-  for (const line of text.split('\n')) {
-    if (!open) {
-      const [, quote, end] = /<<-? ?(["'\\]?)([A-Za-z_]\w*)/.exec(line) ?? [];
-      if (end !== undefined) open = { end, isQuoted: quote !== '' };
-      files.push(open ? '---' : '');
-      rest.push(line);
-    } else if (line.trim() === open.end) {
-      open = undefined;
-      files.push('');
-    } else {
-      files.push(open.isQuoted ? line : line.replaceAll('\\$', '$'));
-    }
-  }
-  const isScript = !open && files.includes('---') && !/^\s*(#.*\n\s*)?(---|[\w.-]+:\s)/.test(text);
-  return isScript
-    ? { files: files.join('\n'), rest: rest.join('\n') }
-    : { files: text.replace(/^[\w.-]+=/, ''), rest: '' };
-}

@@ -1,6 +1,7 @@
-import { listedUnder } from '../other-formats.js';
-import { looksLikeEntry } from '../unread.js';
-import { fieldsOf, isBlank, type Mapping, nodeAt, textOf } from '../yaml/tree.js';
+import { isFromApi, listedUnder, resourceFormat } from '../other-formats.js';
+import { typeInfo } from '../type-catalog.js';
+import { looksLikeEntry, meansDatasources } from '../unread.js';
+import { fieldsOf, isBlank, type Mapping, type Node, nodeAt, textOf } from '../yaml/tree.js';
 import type { Candidate, Candidates } from './candidate.js';
 import { concernsGrafana, type Release } from './charts.js';
 
@@ -42,6 +43,36 @@ export function isProvisioningFile(node: Mapping, { keys, isRoot }: Place): bool
   return isRoot === true && !hasOtherLists && (!list || list.kind !== 'scalar' || isBlank(list) || keys.length === 0);
 }
 
+/** Whether a whole document is a data source, or a list of them, with nothing around it. */
+export function isBare(root: Node, { keys }: Place): boolean {
+  if (nodeAt(root, 'datasources') ?? resourceFormat(root)) return false;
+  const nodes = root.kind === 'list' ? root.items : [root];
+  if (keys.length > 0) return nodes.some(isEvidentEntry);
+  // A Chart.yaml has a name and a type too.
+  return isFromApi(root) || nodes.some((node) => looksLikeEntry(node) && !/^(application|library)$/.test(textOf(node, 'type')));
+}
+
+/** Whether `node`, which nothing takes, is a data source by its own keys or by those above it. */
+export function isStray(node: Mapping, { keys }: Place): boolean {
+  if (node.fields.has('datasources') || !textOf(node, 'name') || !textOf(node, 'type')) return false;
+  const [parent = '', own = ''] = ['', ...keys].slice(-2);
+  const isNamed = (key: string) => /data[-_]?source/i.test(key) || meansDatasources(key);
+  // Directly under `datasource`, a dashboard only refers to one.
+  return isEvidentEntry(node) || (isNamed(own) ? node.fields.has('url') : isNamed(parent));
+}
+
+function isEvidentEntry(node: Node): boolean {
+  const type = textOf(node, 'type');
+  if (textOf(node, 'name') === '' || type === '') return false;
+  const has = (key: string) => nodeAt(node, key) !== undefined;
+  return (
+    /^(proxy|direct)$/.test(textOf(node, 'access')) ||
+    has('jsonData') ||
+    has('secureJsonData') ||
+    (has('url') && typeInfo(type) !== undefined)
+  );
+}
+
 /** What a list at `place` holds. Unless that is certain, it may be another program's list by the same name. */
 export function listKind({ keys }: Place): { kind: keyof Candidates; isCertain: boolean } | undefined {
   const key = keys.at(-1) ?? '';
@@ -50,10 +81,11 @@ export function listKind({ keys }: Place): { kind: keyof Candidates; isCertain: 
   return kind && { kind, isCertain: /^(additionalDataSources(String)?|deleteDatasources)$/.test(key) };
 }
 
-/** Whether `text` is a list of data sources or a chart's values by its key, though it shows no sign of any. */
+/** Whether `text` is worth reading for its key or a misspelt one, though it shows no sure sign of data sources. */
 export function expectsYaml(text: string, { keys, release }: Place): boolean {
   const key = keys.at(-1) ?? '';
   if (listedUnder(key)) return /^\s*[-[#]|\n./.test(text);
+  if (/^data[-_]?sou?r\w{0,4}:/im.test(text) || (/datasource.*\.(ya?ml|json)$/i.test(key) && /:\s|":/.test(text))) return true;
   return (
     /^values(Content)?$/.test(key) && text.includes(':') && !!release && !release.values && concernsGrafana(release)
   );

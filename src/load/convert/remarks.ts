@@ -1,7 +1,6 @@
 import { decode } from '../decode.js';
 import type { Findings } from '../findings.js';
 import { declarationsIn, listedUnder, resourceFormat } from '../other-formats.js';
-import { typeInfo } from '../type-catalog.js';
 import { type Field, fieldsOf, isBlank, itemsOf, type Mapping, type Node, nodeAt, textOf } from '../yaml/tree.js';
 import { notCarried } from './candidate.js';
 import { ANSIBLE, PULUMI, TERRAFORM, TERRAFORM_RESOURCE } from './programs.js';
@@ -57,19 +56,6 @@ export function notePointer({ text, at }: { text: string; at: number }, findings
   const message =
     'This points to data sources that stand elsewhere, and convert does not follow it. Convert their file too.';
   findings.notice('not-converted', message, at);
-}
-
-/** Sure enough to be reported wherever it stands. */
-export function isEvidentEntry(node: Node): boolean {
-  const type = textOf(node, 'type');
-  if (textOf(node, 'name') === '' || type === '') return false;
-  const has = (key: string) => nodeAt(node, key) !== undefined;
-  return (
-    /^(proxy|direct)$/.test(textOf(node, 'access')) ||
-    has('jsonData') ||
-    has('secureJsonData') ||
-    (has('url') && typeInfo(type) !== undefined)
-  );
 }
 
 const isFilled = (node: Node) =>

@@ -5,14 +5,15 @@ import { LimitExceeded, LIMITS, over, SPLIT, tooDeep } from '../limits.js';
 import { declarationsIn, isFromApi, isResource, listedUnder, resourceFormat } from '../other-formats.js';
 import type { Work } from '../pacer.js';
 import type { ParsedFile } from '../read-file.js';
-import { declaresUnder, looksLikeEntry } from '../unread.js';
+import { declaresUnder } from '../unread.js';
 import { type List, type Mapping, type Node, nodeAt, type Scalar, textOf } from '../yaml/tree.js';
 import { type Candidate, type Candidates, notCarried } from './candidate.js';
 import { concernsGrafana, enterRelease, reportChartDefaults } from './charts.js';
-import { EmbeddedTexts, filesWithin, NOT_DATA } from './embedded.js';
-import { below, expectsYaml, isProvisioningFile, isSkipped, listKind, type Place, within } from './place.js';
+import { EmbeddedTexts, NOT_DATA } from './embedded.js';
+import { below, expectsYaml, isBare, isProvisioningFile, isStray, isSkipped, listKind, type Place, within } from './place.js';
 import * as remarks from './remarks.js';
 import { readResource } from './resources.js';
+import { filesWithin } from './scripts.js';
 
 /** Walks all of one file, and the files that it holds as text. What concerns a data source is taken or reported. */
 export class Search {
@@ -68,21 +69,11 @@ export class Search {
     notCarried(why, at, this.#findings);
   }
 
-  /** Only a whole document can be a data source with nothing around it. */
   *#document(root: Node, place: Place): Work<void> {
     const bare = root.kind === 'list' ? root.items : [root];
-    const isFile = place.keys.length === 0;
-    const isBare = (node: Node) =>
-      isFile
-        ? looksLikeEntry(node) && !/^(application|library)$/.test(textOf(node, 'type'))
-        : remarks.isEvidentEntry(node);
     if (root.kind === 'list' && listKind(place)) {
       yield* this.#visit(root, place);
-    } else if (
-      nodeAt(root, 'datasources') ||
-      resourceFormat(root) ||
-      !(bare.some(isBare) || (isFile && isFromApi(root)))
-    ) {
+    } else if (!isBare(root, place)) {
       yield* this.#visit(root, { ...place, isRoot: true });
     } else if (isFromApi(root)) {
       this.#takeAll('entries', bare, 'literal');
@@ -125,8 +116,7 @@ export class Search {
     if (!this.#isNew(node)) return;
     this.#accounted++;
     const { files, rest } = filesWithin(text);
-    if (declarationsIn(rest) !== undefined) this.#leaveOut(NOT_DATA, node.at);
-    if (rest !== '' && declarationsIn(files) === undefined) return;
+    if (rest && declarationsIn(rest)) this.#leaveOut(NOT_DATA, node.at);
     const at = text === node.text ? node.at : (place.keyAt ?? node.at);
     for (const root of yield* this.#texts.read(files, at))
       yield* this.#document(root, below(place, place.keys.at(-1) ?? ''));
@@ -149,7 +139,7 @@ export class Search {
       this.#accounted++;
       for (const entry of yield* readResource(format, node, this.#findings, this.#texts)) this.#take('entries', entry);
     } else if (why) this.#leaveOut(why, node.at);
-    else if (remarks.isEvidentEntry(node) && !nodeAt(node, 'datasources')) this.#strays.push(node);
+    else if (isStray(node, place)) this.#strays.push(node);
     else yield* this.#surroundings(node, within(node, place));
   }
 

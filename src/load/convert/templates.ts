@@ -1,4 +1,4 @@
-import type { Path } from '../../model/json.js';
+import { type Path, textAt } from '../../model/json.js';
 import { offsetOf } from '../yaml/tree.js';
 import { notCarried } from './candidate.js';
 import { type Draft, introduceVariable } from './draft.js';
@@ -13,7 +13,10 @@ const PLACEHOLDER = /\{\{[^{}]{1,200}\}\}|\{%[^{}]{1,200}%\}|<path:[^<>]{1,200}>
 /** Where braces are Grafana's own, or the value is replaced as a secret. */
 const NO_PLACEHOLDER = /legend|label|alias|quer(y|ies)$|expr|format|template|^secureJsonData$/i;
 
-/** `text` with a variable for each Helm template. Other tools' placeholders stay, and are reported. */
+/** An escape, or a `${}` that is no reference of ours and no macro, as Terraform's `${var.host}`. */
+const EXPRESSION = /\$\$|\$\{(?!__|[A-Za-z_]\w*(?:\}|:-))[^{}]{0,200}\}/g;
+
+/** `text` with a variable for each Helm template or expression. Other tools' placeholders stay, and are reported. */
 export function replaceTemplates(draft: Draft, text: string, path: Path): string {
   const rest = text.replace(TEMPLATE, '').replace(ESCAPED_TEMPLATE, '');
   if (PLACEHOLDER.test(rest) && !path.some((key) => NO_PLACEHOLDER.test(String(key)))) {
@@ -21,6 +24,13 @@ export function replaceTemplates(draft: Draft, text: string, path: Path): string
     notCarried(message, offsetOf(draft.node, path), draft.findings);
   }
   return text
+    .replace(EXPRESSION, (match) => {
+      if (match === '$$' || path[0] === 'secureJsonData') return match;
+      // Named after its place: the expression itself may be a piece of a secret.
+      const words = [textAt(draft.values, 'name'), String(path.at(-1))].map((word) => word.replace(/\$.*/s, ''));
+      const name = draft.variables.nameFor([draft.findings.positionOf(0).file, match], words);
+      return introduceVariable(draft, name, { code: 'not-converted', why: 'An expression gave a value here.', path });
+    })
     .replace(TEMPLATE, (_, expression: string) => {
       // Only the field names: the rest of a template may hold a default password.
       const fields = /\.[A-Z][\w.]*/.exec(expression.replace(/"[^"]*"|`[^`]*`/g, ''))?.[0] ?? 'template';
