@@ -46,6 +46,9 @@ describe('the commands in the manual run', () => {
   it.each(blocks('sh').filter(({ text }) => /^grafsync (?!sandbox)/.test(text)))('$page: $text', async ({ text }) => {
     const { repo } = await exampleRepository();
     if (/grafsync (init|export)/.test(text)) rmSync(join(repo.dir, 'datasources'), { recursive: true });
+    repo.write('values.yaml', {
+      grafana: { additionalDataSources: [{ name: 'Chart', type: 'loki', url: 'http://loki' }] },
+    });
     // A test has no terminal on which to answer.
     const script = `grafsync() { "${process.execPath}" "${CLI}" "$@"; }\n${text.replace(/^grafsync apply$/m, '$& --yes')}`;
     expect((await run('sh', ['-ec', script], { cwd: repo.dir, env: repo.env })).stdout).not.toBe('');

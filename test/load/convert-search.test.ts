@@ -122,7 +122,7 @@ describe('the search', () => {
     const levels = [1, 2, 3, 4].map((n) => `a${n}: &a${n} [${`*a${n - 1}, `.repeat(18)}]`);
     const large = ['a0: &a0 x', ...levels, 'b: { datasources: [] }'].join('\n');
     expect((await convert(stringify({ a: large }))).found).toEqual(['error nothing-to-convert']);
-    const many = stringify(Object.fromEntries([...'abcdefghij'].map((key) => [key, large])));
+    const many = stringify(Object.fromEntries('abcdefghij'.split('').map((key) => [key, large])));
     expect((await convert(many)).diagnostics).toMatchObject([{ code: 'limit-exceeded' }]);
   });
 });

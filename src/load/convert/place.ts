@@ -37,9 +37,7 @@ export function isProvisioningFile(node: Mapping, { keys, isRoot }: Place): bool
   // Grafana's chart has a mapping of files under this key. An entry there only lacks its dash.
   if (list?.kind === 'mapping' && !looksLikeEntry(list)) return textOf(node, 'apiVersion') === '1';
   if (textOf(node, 'apiVersion') === '1' || (keys.at(-2) === 'datasources' && keys.at(-1) !== '')) return true;
-  const hasOtherLists = [...node.fields.keys()].some(
-    (key) => key !== 'datasources' && /^additional/.test(key) && listedUnder(key),
-  );
+  const hasOtherLists = [...node.fields.keys()].some((key) => key.startsWith('additional') && listedUnder(key));
   return isRoot === true && !hasOtherLists && (!list || list.kind !== 'scalar' || isBlank(list) || keys.length === 0);
 }
 
@@ -49,7 +47,10 @@ export function isBare(root: Node, { keys }: Place): boolean {
   const nodes = root.kind === 'list' ? root.items : [root];
   if (keys.length > 0) return nodes.some(isEvidentEntry);
   // A Chart.yaml has a name and a type too.
-  return isFromApi(root) || nodes.some((node) => looksLikeEntry(node) && !/^(application|library)$/.test(textOf(node, 'type')));
+  return (
+    isFromApi(root) ||
+    nodes.some((node) => looksLikeEntry(node) && !/^(application|library)$/.test(textOf(node, 'type')))
+  );
 }
 
 /** Whether `node`, which nothing takes, is a data source by its own keys or by those above it. */
@@ -85,7 +86,8 @@ export function listKind({ keys }: Place): { kind: keyof Candidates; isCertain: 
 export function expectsYaml(text: string, { keys, release }: Place): boolean {
   const key = keys.at(-1) ?? '';
   if (listedUnder(key)) return /^\s*[-[#]|\n./.test(text);
-  if (/^data[-_]?sou?r\w{0,4}:/im.test(text) || (/datasource.*\.(ya?ml|json)$/i.test(key) && /:\s|":/.test(text))) return true;
+  if (/^data[-_]?sou?r\w{0,4}:/im.test(text) || (/datasource.*\.(ya?ml|json)$/i.test(key) && /:\s|":/.test(text)))
+    return true;
   return (
     /^values(Content)?$/.test(key) && text.includes(':') && !!release && !release.values && concernsGrafana(release)
   );

@@ -10,7 +10,17 @@ import { type List, type Mapping, type Node, nodeAt, type Scalar, textOf } from 
 import { type Candidate, type Candidates, notCarried } from './candidate.js';
 import { concernsGrafana, enterRelease, reportChartDefaults } from './charts.js';
 import { EmbeddedTexts, NOT_DATA } from './embedded.js';
-import { below, expectsYaml, isBare, isProvisioningFile, isStray, isSkipped, listKind, type Place, within } from './place.js';
+import {
+  below,
+  expectsYaml,
+  isBare,
+  isProvisioningFile,
+  isStray,
+  isSkipped,
+  listKind,
+  type Place,
+  within,
+} from './place.js';
 import * as remarks from './remarks.js';
 import { readResource } from './resources.js';
 import { filesWithin } from './scripts.js';
