@@ -1,10 +1,11 @@
 // Builds dist/: the command, the action and the library, bundled with their dependencies, and the library's types.
 import { isAscii } from 'node:buffer';
 import { execFileSync } from 'node:child_process';
-import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, rmSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'rolldown';
+import { billOf, bundledPackages, licencesOf } from './bill-of-materials.mjs';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 await import('./compile-schemas.mjs');
@@ -60,21 +61,11 @@ writeFileSync('dist/action.js', "import './action.cjs';\n");
 chmodSync('dist/grafsync.cjs', 0o755);
 await import('./warm-code-cache.mjs');
 
-writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licencesOf([...output, ...command.output]));
+const bundled = bundledPackages([...output, ...command.output]);
+writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licencesOf(bundled));
+writeFileSync('dist/sbom.cdx.json', billOf(bundled));
 await import('./assemble-release.mjs');
 execFileSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: 'inherit' });
 for (const folder of ['action', 'cli', 'sandbox']) rmSync(`dist/types/${folder}`, { recursive: true });
 // Programs make errors with codes of their own, and later releases add codes: outside, a code is any text.
 writeFileSync('dist/types/model/codes.d.ts', 'export type Code = string;\n');
-
-/** Bundling takes a package's code away from its licence file, so the licences ship in one of their own. */
-function licencesOf(chunks) {
-  const modules = chunks.flatMap((chunk) => chunk.moduleIds ?? []);
-  const folders = new Set(modules.flatMap((id) => /^.*node_modules[\\/](@[^\\/]+[\\/])?[^\\/]+/.exec(id)?.[0] ?? []));
-  const notices = [...folders].map((folder) => {
-    const { name, version, license } = JSON.parse(readFileSync(`${folder}/package.json`, 'utf8'));
-    const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
-    return `${name} ${version} (${license})\n\n${file ? readFileSync(`${folder}/${file}`, 'utf8') : ''}`;
-  });
-  return notices.toSorted().join(`\n${'-'.repeat(80)}\n\n`);
-}

@@ -12,8 +12,10 @@ const WORKFLOWS = ['.github/workflows', 'examples/ci/github/workflows'].flatMap(
 );
 
 test.each(WORKFLOWS)('%s is a valid workflow', async (path) => {
-  expect(validateWorkflow(readProjectFile(path)).errors).toEqual([]);
-  expect(await lint(readProjectFile(path))).toEqual([]);
+  // Both validators are older than that permission.
+  const workflow = readProjectFile(path).replace(/^ +attestations: write\n/m, '');
+  expect(validateWorkflow(workflow).errors).toEqual([]);
+  expect(await lint(workflow)).toEqual([]);
 });
 
 test('action.yml is a valid action, with no expression in a script', () => {

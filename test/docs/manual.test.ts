@@ -11,6 +11,8 @@ const run = promisify(execFile);
 const read = (path: string) => readFileSync(join(ROOT, path), 'utf8');
 const PAGES = [
   'README.md',
+  'CONTRIBUTING.md',
+  'SECURITY.md',
   ...readdirSync(join(ROOT, 'docs'))
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
@@ -18,7 +20,8 @@ const PAGES = [
 
 function blocks(language: string) {
   const pattern = new RegExp(`^\`\`\`${language}\\n([^]*?)^\`\`\`$`, 'gm');
-  return PAGES.flatMap((page) => [...read(page).matchAll(pattern)].map(([, text]) => ({ page, text })));
+  // The guide is one story, with a test of its own.
+  return PAGES.filter((page) => page !== 'docs/guide.md').flatMap((page) => [...read(page).matchAll(pattern)].map(([, text]) => ({ page, text })));
 }
 
 /** The examples as a single workspace has them, applied, with a backend for the source named Metrics. */
