@@ -21,6 +21,7 @@ import { hasCode } from './failures.js';
 
 const TOKEN_PREFIX = 'grafsync-';
 const TOKEN_SECONDS = 900;
+const RENEW_AFTER_MS = 600_000;
 const PAGE_SIZE = 100;
 
 /** Signs in to Amazon Managed Grafana with a short-lived token of an existing service account. */
@@ -28,11 +29,13 @@ export class AmgSession implements Credentials {
   readonly warnings: Diagnostic[] = [];
   readonly #aws: ControlPlane;
   readonly #settings: AmgSettings;
-  readonly #redactor: Redactor;
+  #redactor: Redactor;
   readonly #signal: AbortSignal;
   readonly #mintedIds: (string | undefined)[] = [];
   #account = { workspaceId: '', serviceAccountId: '' };
+  #key = new Secret('');
   #header = new Secret('');
+  #mintedAt = 0;
   #renewal: Promise<void> | undefined;
 
   private constructor(aws: ControlPlane, settings: AmgSettings, redactor: Redactor, signal: AbortSignal) {
@@ -59,21 +62,34 @@ export class AmgSession implements Credentials {
 
   async signIn(): Promise<void> {
     this.#account = { workspaceId: this.#settings.workspaceId, serviceAccountId: await this.#findAccount() };
-    // Expired tokens stay, and count toward the workspace's quota, until someone deletes them.
-    // The SDK learns how far this machine's clock is off, which keeps a fast one from sweeping a live token.
-    const now = Date.now() + this.#aws.config.systemClockOffset;
-    const isOursAndExpired = ({ name, expiresAt }: ServiceAccountTokenSummary) =>
-      name?.startsWith(TOKEN_PREFIX) === true && expiresAt !== undefined && expiresAt.getTime() < now;
-    await unlessInterrupted(() => this.#deleteTokensWhere(isOursAndExpired), this.#signal);
+    await unlessInterrupted(() => this.#sweep(), this.#signal);
     if (this.#signal.aborted) throw interrupted();
     await this.#mint();
+  }
+
+  /** Starts one more run on this sign-in, with no request in flight. An ageing token is replaced first. */
+  async resume(redactor: Redactor): Promise<void> {
+    await this.#renewal?.catch(() => undefined);
+    this.#redactor = redactor;
+    redactor.add(this.#key.reveal());
+    this.#renewal = undefined;
+    if (Date.now() - this.#mintedAt < RENEW_AFTER_MS) return;
+    const replaced = this.#mintedIds.length;
+    try {
+      await this.#mint();
+    } catch {
+      // The old token may have minutes left. Once Grafana rejects it, `renew` tells why there is no other.
+      return;
+    }
+    for (const id of this.#mintedIds.splice(0, replaced)) await this.#deleteToken(id);
+    await this.#sweep();
   }
 
   header(): Secret {
     return this.#header;
   }
 
-  /** Mints one more token at most, however many requests find the first one expired. */
+  /** Mints one more token at most in a run, however many requests find the first one expired. */
   async renew(rejected: Secret): Promise<boolean> {
     await (this.#renewal ??= this.#deleteMinted().then(() => this.#mint()));
     return rejected !== this.#header;
@@ -83,6 +99,16 @@ export class AmgSession implements Credentials {
   async signOut(): Promise<void> {
     await (this.#renewal ??= Promise.resolve()).catch(() => undefined);
     await this.#deleteMinted();
+  }
+
+  /** Expired tokens stay, and count toward the workspace's quota, until someone deletes them. */
+  #sweep(): Promise<number> {
+    // The SDK learns how far this machine's clock is off, which keeps a fast one from sweeping a live token.
+    const now = Date.now() + this.#aws.config.systemClockOffset;
+    return this.#deleteTokensWhere(
+      ({ name, expiresAt }) =>
+        name?.startsWith(TOKEN_PREFIX) === true && expiresAt !== undefined && expiresAt.getTime() < now,
+    );
   }
 
   async #deleteMinted(): Promise<void> {
@@ -126,6 +152,8 @@ export class AmgSession implements Credentials {
       if (!token?.key) throw new SyntaxError('The reply holds no key.');
       this.#mintedIds.push(token.id);
       this.#header = authorizationHeader(token.key, this.#redactor);
+      this.#key = new Secret(token.key);
+      this.#mintedAt = Date.now();
       if ($metadata.attempts !== 1)
         await this.#deleteTokensWhere((other) => other.name === name && other.id !== token.id);
     } catch (cause) {

@@ -3,13 +3,15 @@ import { resolve } from 'node:path';
 import pLimit from 'p-limit';
 import { loadConfig } from '../../load/config.js';
 import type { Config, Environment } from '../../model/declared.js';
-import { describePosition, type Diagnostic, hasErrors, tidyDiagnostics } from '../../model/diagnostic.js';
+import { type Diagnostic, hasErrors, tidyDiagnostics } from '../../model/diagnostic.js';
 import { badOption, toDiagnostic } from '../../model/errors.js';
 import { Redactor } from '../../model/redactor.js';
 import { Lookups } from '../../secrets/lookups.js';
 import { findCredentialVariables } from '../../secrets/secret-variables.js';
 import { Acceptance } from './acceptance.js';
 import { configFolder } from './config-above.js';
+import { joinFindings } from './findings.js';
+import type { KeptLinks } from './kept-links.js';
 import { DRY_RUN, type OptionKinds, requireKnownOptions } from './known-options.js';
 import { Network } from './network.js';
 import type { RunOptions } from './options.js';
@@ -18,13 +20,19 @@ import { Workspace } from './workspace.js';
 
 const PARALLEL_WORKSPACES = 20;
 
+export function parallelWorkspacesOf({ parallelWorkspaces }: RunOptions): number {
+  const parallel = parallelWorkspaces ?? PARALLEL_WORKSPACES;
+  if (Number.isInteger(parallel) && parallel >= 1) return parallel;
+  throw badOption('--parallel-workspaces must be a whole number of 1 or more.');
+}
+
 /** The workspaces that one command works on. */
 export class Fleet {
   readonly cwd: string;
   readonly config: Config | undefined;
   readonly redactor = new Redactor();
   /** The selected ones, among all that are `configured`. */
-  readonly workspaces: Workspace[];
+  workspaces: Workspace[];
   readonly configured: Workspace[];
   /** Those that belong to no one workspace. */
   readonly diagnostics: Diagnostic[];
@@ -33,7 +41,7 @@ export class Fleet {
   readonly #stopper = new AbortController();
   readonly #parallel: number;
 
-  constructor(options: RunOptions, config: Config | undefined, diagnostics: Diagnostic[]) {
+  constructor(options: RunOptions, config: Config | undefined, diagnostics: Diagnostic[], kept?: KeptLinks) {
     const { env } = options;
     this.cwd = resolve(options.cwd ?? '.');
     this.config = config;
@@ -48,13 +56,10 @@ export class Fleet {
     const { openHttp, tuning } = network;
     const lookups = new Lookups({ env, openHttp }, tuning.concurrency, signal);
     const references = { env, credentialVariables, lookups };
-    const shared = { options, config, network, signal, references, redactor: this.redactor };
+    const shared = { options, config, network, signal, references, kept, redactor: this.redactor };
     this.configured = configuredWorkspaces(config).map((spec) => new Workspace(spec, shared));
     this.workspaces = selectWorkspaces(this.configured, options);
-    this.#parallel = options.parallelWorkspaces ?? PARALLEL_WORKSPACES;
-    if (!Number.isInteger(this.#parallel) || this.#parallel < 1) {
-      throw badOption('--parallel-workspaces must be a whole number of 1 or more.');
-    }
+    this.#parallel = parallelWorkspacesOf(options);
   }
 
   /** In bounded parallel. A workspace whose step throws gets the error, and undefined as its result. */
@@ -73,23 +78,11 @@ export class Fleet {
 
   /** All findings so far, or else the ignored ones. One that every workspace makes about the same line is listed once, for none of them. */
   findings({ ignored = false } = {}): Diagnostic[] {
-    const isWanted = (found: Diagnostic, { isIgnoredWarning }: Acceptance) => isIgnoredWarning(found) === ignored;
-    const keyOf = (found: Diagnostic) => `${describePosition(found)} ${found.code} ${found.message}`;
-    const finders = new Map<string, number>();
-    for (const { diagnostics } of this.workspaces) {
-      for (const key of new Set(diagnostics.map(keyOf))) finders.set(key, (finders.get(key) ?? 0) + 1);
-    }
-    const own = this.workspaces.flatMap(({ name, diagnostics, pseudonyms, acceptance }) =>
-      diagnostics
-        .filter((found) => isWanted(found, acceptance))
-        .map((found) => {
-          const isShared =
-            found.file !== undefined && found.uid === undefined && finders.get(keyOf(found)) === this.workspaces.length;
-          return pseudonyms.show(isShared ? found : { ...found, workspace: name });
-        }),
-    );
-    const common = new Acceptance(this.config);
-    return tidyDiagnostics([...this.diagnostics.filter((found) => isWanted(found, common)), ...own]);
+    const { isIgnoredWarning } = new Acceptance(this.config);
+    return tidyDiagnostics([
+      ...this.diagnostics.filter((found) => isIgnoredWarning(found) === ignored),
+      ...joinFindings(this.workspaces.map((workspace) => workspace.findings({ ignored }))),
+    ]);
   }
 
   /** Whether or not this run uses their values, a server may repeat them. */

@@ -15,16 +15,23 @@ export class Network {
   /** The caller's own interrupt. The end of a run is none: a sign-in that it overtakes has not failed. */
   readonly interrupt: AbortSignal;
   readonly #env: Environment;
+  readonly #options: Tuning & { signal?: AbortSignal | undefined };
   readonly #connections: HttpConnection[] = [];
   #isClosed = false;
 
   constructor(env: Environment, options: Tuning & { signal?: AbortSignal | undefined }) {
     this.#env = env;
+    this.#options = options;
     this.tuning = withDefaults(options);
     this.interrupt = AbortSignal.any(options.signal ? [options.signal] : []);
     setMaxListeners(0, this.interrupt);
     const requestHandler = createAwsRequestHandler(this.openHttp, env);
     this.awsIdentities = new AwsIdentities({ env, requestHandler, signal: this.interrupt });
+  }
+
+  /** With the same settings, for connections that outlive this run. */
+  another(): Network {
+    return new Network(this.#env, this.#options);
   }
 
   readonly openHttp: OpenHttp = async ({ tls = {}, ...server }) => this.open({ ...server, ...(await readTls(tls)) });

@@ -1,16 +1,16 @@
-import { normalizeBaseUrl } from '../../grafana/base-url.js';
 import { Channel, type RequestLog } from '../../grafana/channel.js';
 import type { GrafanaClient } from '../../grafana/client.js';
-import { authorizationHeader, type Credentials } from '../../grafana/credentials.js';
 import { gatewayHeaders } from '../../grafana/gateway.js';
 import { SourceRoutes } from '../../grafana/source-routes.js';
 import { readTls } from '../../grafana/tls.js';
 import { Transport } from '../../grafana/transport.js';
-import type { AwsIdentity } from '../../model/aws.js';
+import type { AwsSettings } from '../../model/declared.js';
 import type { Diagnostic } from '../../model/diagnostic.js';
 import { GrafsyncError } from '../../model/errors.js';
 import { Redactor } from '../../model/redactor.js';
 import type { Address } from './address.js';
+import type { KeptLinks } from './kept-links.js';
+import { Link } from './link.js';
 import { Network } from './network.js';
 import type { WorkspaceSpec } from './selection.js';
 
@@ -32,7 +32,10 @@ export interface SessionOptions {
   network: Network;
   redactor: Redactor;
   signal: AbortSignal;
-  aws: AwsIdentity;
+  /** Undefined when the workspace's setting has an error. */
+  aws: AwsSettings | undefined;
+  /** For a run that is one of many. */
+  kept: KeptLinks | undefined;
   onWaking: () => void;
   onRequest: ((request: RequestLog) => void) | undefined;
   /** Registers what must be undone when the run ends, even if the session never opens. */
@@ -40,7 +43,7 @@ export interface SessionOptions {
 }
 
 export async function openSession(spec: WorkspaceSpec, address: Address, options: SessionOptions): Promise<Session> {
-  const { network, redactor, onRequest, onWaking } = options;
+  const { network, redactor, aws, kept, onRequest, onWaking } = options;
   const headers = gatewayHeaders(address.headers, redactor);
   const tls = await readTls(address.tls).catch((cause: unknown) => {
     const isOwnCert =
@@ -48,8 +51,10 @@ export async function openSession(spec: WorkspaceSpec, address: Address, options
     throw isOwnCert ? new GrafsyncError(cause.code, cause.message, spec.declared?.locate(['clientCert'])) : cause;
   });
   redactor.add(tls.client?.key ?? '');
-  const { url, credentials } = await signIn(spec, address, options);
-  const http = await network.open({ ...tls, url });
+  const destination = { url: address.url, auth: address.auth, amg: address.amg, aws, tls };
+  const link = kept ? await kept.linkTo(spec.name, destination, network) : new Link(destination, network);
+  options.onClose(() => (kept ? kept.release(spec.name) : link.signOut()));
+  const { url, http, credentials } = await link.use(redactor, spec.declared?.locate());
   const { orgId } = address;
   const channel = new Channel({
     ...network.tuning,
@@ -62,6 +67,7 @@ export async function openSession(spec: WorkspaceSpec, address: Address, options
     onRequest,
     onWaking,
   });
+  link.channel = channel;
   const isAmg = address.amg !== undefined || /\.grafana-workspace\./.test(url);
 
   const view = (signal: AbortSignal | undefined): Session => {
@@ -69,36 +75,4 @@ export async function openSession(spec: WorkspaceSpec, address: Address, options
     return { url, orgId, isAmg, channel, signal, routes, client: routes.client, finishing: () => view(undefined) };
   };
   return view(options.signal);
-}
-
-async function signIn(
-  spec: WorkspaceSpec,
-  { url, auth, amg }: Address,
-  { network, aws, redactor, onClose }: SessionOptions,
-): Promise<{ url: string; credentials: Credentials }> {
-  if (amg) {
-    const { AmgSession } = await import('../../grafana/amg.js');
-    const session = await AmgSession.open(amg, aws, redactor, network.interrupt);
-    onClose(() => session.signOut().then(() => session.warnings));
-    const endpoint = normalizeBaseUrl(url ?? (await session.findUrl()));
-    await session.signIn();
-    return { url: endpoint, credentials: session };
-  }
-
-  const position = spec.declared?.locate();
-  if (url === undefined) {
-    const wayOut = position
-      ? 'Give this workspace a url or amg.'
-      : 'Pass --url or set GRAFANA_URL. To try grafsync without one, run "grafsync sandbox".';
-    throw new GrafsyncError('no-url', `No Grafana to connect to. ${wayOut}`, position);
-  }
-  const base = normalizeBaseUrl(url);
-  if (auth === undefined) {
-    const wayOut = position
-      ? 'Give this workspace a token, such as "$__env{NAME}": GRAFANA_TOKEN is sent only where it is known to belong.'
-      : 'Set GRAFANA_TOKEN to a service account token, or GRAFANA_AUTH to user:password.';
-    throw new GrafsyncError('no-credential', `No credential for ${base}. ${wayOut}`, position);
-  }
-  const header = authorizationHeader(auth, redactor);
-  return { url: base, credentials: { header: () => header } };
 }

@@ -1,7 +1,7 @@
 import { NO_IDENTITY } from '../../grafana/aws-identities.js';
 import { normalizeBaseUrl } from '../../grafana/base-url.js';
 import { withoutProxiedPath } from '../../grafana/proxy.js';
-import type { Config, WorkspaceValues } from '../../model/declared.js';
+import type { AwsSettings, Config, WorkspaceValues } from '../../model/declared.js';
 import { count, type Diagnostic, error, hasErrors } from '../../model/diagnostic.js';
 import { toDiagnostic } from '../../model/errors.js';
 import type { RunEvent } from '../../model/events.js';
@@ -19,7 +19,7 @@ import { adviceOnVars, warnOfUnexpandedVars, withoutRepeats } from './vars.js';
 type OwnEvent<Event = RunEvent> = Event extends RunEvent ? Omit<Event, 'workspace'> : never;
 
 /** What a workspace shares with the others of its run. */
-interface Shared extends Pick<SessionOptions, 'network' | 'redactor' | 'signal'> {
+interface Shared extends Pick<SessionOptions, 'network' | 'redactor' | 'signal' | 'kept'> {
   options: RunOptions;
   config: Config | undefined;
   references: Pick<Scope, 'env' | 'credentialVariables' | 'lookups'>;
@@ -57,6 +57,13 @@ export class Workspace {
     this.diagnostics = this.diagnostics.concat(withoutRepeats([diagnostics].flat(), this.diagnostics));
   }
 
+  /** Its diagnostics as they may be shown, or else the ignored ones. */
+  findings({ ignored = false } = {}): Diagnostic[] {
+    return this.diagnostics
+      .filter((found) => this.acceptance.isIgnoredWarning(found) === ignored)
+      .map((found) => this.pseudonyms.show({ ...found, workspace: this.name }));
+  }
+
   /** Under --strict, a workspace with warnings has failed. */
   enforceStrict(): void {
     const warnings = this.diagnostics.filter(
@@ -83,17 +90,26 @@ export class Workspace {
   }
 
   scope(mode: ExpansionMode, secretVariables: ReadonlySet<string> = new Set()): Scope {
-    const values = this.spec.declared?.values ?? {};
-    const { references, options, network, config } = this.#shared;
-    const region = defaultRegion(options.env);
-    const advice = adviceOnVars(this.spec, config);
-    const scope = { ...references, mode, secretVariables, vars: this.spec.vars, advice, region, aws: NO_IDENTITY };
-    const aws = this.spec.declared && expandAws(this.spec.declared, { ...scope, mode: 'full' });
+    const { options, network } = this.#shared;
+    const scope = { ...this.#scopeWithoutAws(mode), secretVariables };
+    const aws = this.#awsSettings();
     return {
       ...scope,
-      region: options.amgRegion ?? regionOf(values, scope) ?? region,
-      aws: aws?.diagnostics.length ? NO_IDENTITY : network.awsIdentities.of(aws?.settings ?? {}),
+      region: options.amgRegion ?? regionOf(this.spec.declared?.values ?? {}, scope) ?? scope.region,
+      aws: aws ? network.awsIdentities.of(aws) : NO_IDENTITY,
     };
+  }
+
+  #scopeWithoutAws(mode: ExpansionMode): Scope {
+    const { references, options, config } = this.#shared;
+    const [region, advice] = [defaultRegion(options.env), adviceOnVars(this.spec, config)];
+    return { ...references, mode, secretVariables: new Set(), vars: this.spec.vars, advice, region, aws: NO_IDENTITY };
+  }
+
+  /** Undefined when they have an error. */
+  #awsSettings(): AwsSettings | undefined {
+    const aws = this.spec.declared && expandAws(this.spec.declared, this.#scopeWithoutAws('full'));
+    return aws?.diagnostics.length ? undefined : (aws?.settings ?? {});
   }
 
   /** Obtains its AWS credentials, and reads nothing with them. Rejects with `aws-identity` and advice. */
@@ -118,7 +134,7 @@ export class Workspace {
 
   connect(): Promise<Session | undefined> {
     return (this.#session ??= this.attempt(async () => {
-      const { options, config, network, redactor, signal } = this.#shared;
+      const { options, config, network, redactor, signal, kept } = this.#shared;
       const values = await this.settings('full');
       if (!values) return undefined;
       const session = await openSession(this.spec, findAddress(this.spec, values, options, config), {
@@ -126,7 +142,8 @@ export class Workspace {
         redactor,
         signal,
         onRequest: options.verbose ? (request) => this.emit({ type: 'request', ...request }) : undefined,
-        aws: this.scope('full').aws,
+        aws: this.#awsSettings(),
+        kept,
         onWaking: () => this.emit({ type: 'phase', phase: 'wake' }),
         onClose: (cleanUp) => (this.#cleanUp = cleanUp),
       });
