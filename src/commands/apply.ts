@@ -1,17 +1,14 @@
-import { dirname } from 'node:path';
-import { currentCommit } from '../load/commit.js';
 import { error, warning } from '../model/diagnostic.js';
 import { badOption, toDiagnostic } from '../model/errors.js';
 import { fitsAnyOf } from '../model/glob.js';
 import { buildReport, type Report } from '../model/report.js';
-import { applyPlan, type ApplyProgress, hasWrites } from '../reconcile/apply/apply-plan.js';
-import { Rollout } from '../reconcile/apply/rollout.js';
+import { hasWrites } from '../reconcile/apply/apply-plan.js';
+import { requireRolloutOptions, rollOut } from '../reconcile/apply/rollout.js';
 import type { Fleet } from '../reconcile/fleet/fleet.js';
 import { DRY_RUN, requireKnownOptions } from '../reconcile/fleet/known-options.js';
 import type { ApplyOptions } from '../reconcile/fleet/options.js';
 import { reportOnFleet } from '../reconcile/fleet/results.js';
 import { selectedGlobs } from '../reconcile/fleet/selection.js';
-import type { Workspace } from '../reconcile/fleet/workspace.js';
 import type { Planned } from '../reconcile/observe/planning.js';
 import { reportWorkspace } from '../reconcile/observe/workspace-report.js';
 import { readSavedPlan, type SavedPlan, withSavedOptions } from '../reconcile/review/saved-plan.js';
@@ -25,8 +22,7 @@ export async function apply(given: ApplyOptions): Promise<Report> {
     requireKnownOptions(given, DRY_RUN);
     if (given.dryRun && given.plan !== undefined)
       throw badOption('A saved plan has no dry run. Read its report instead.');
-    if (given.rollback && !given.verify)
-      throw badOption('--rollback needs --verify, whose checks say what to roll back.');
+    requireRolloutOptions(given);
     if (given.dryRun) return await plan(given);
     saved = given.plan === undefined ? undefined : await readSavedPlan(given.plan, given.cwd);
   } catch (cause) {
@@ -49,39 +45,14 @@ export async function apply(given: ApplyOptions): Promise<Report> {
       );
     }
     const applicable = [...plans.values()].filter(({ workspace }) => !workspace.failed);
-    const progress = new Map<Workspace, ApplyProgress>(
-      [...plans.keys()].map((workspace) => [workspace, { outcomes: new Map() }]),
-    );
-
-    if (await isApproved(fleet, applicable, () => planReport(fleet, plans), options)) {
-      const commit = applicable.some(hasWrites)
-        ? await currentCommit(fleet.config ? dirname(fleet.config.path) : fleet.cwd, options.env)
-        : undefined;
-      const rollout = new Rollout(fleet, omitted);
-      await rollout.run(async (workspace, failedEarlier) => {
-        const [planned, own] = [plans.get(workspace), progress.get(workspace)];
-        if (!planned || !own || workspace.failed) return;
-        if (failedEarlier !== undefined) return holdBack(planned, failedEarlier);
-        await applyPlan(
-          planned,
-          rollout.laterThan(workspace).flatMap((later) => plans.get(later) ?? []),
-          { ...options, commit },
-          own,
-        );
-        workspace.enforceStrict();
-      });
-    }
+    const progress = (await isApproved(fleet, applicable, () => planReport(fleet, plans), options))
+      ? await rollOut(fleet, plans, options, { omitted })
+      : undefined;
     return fleet.workspaces.map((workspace) => {
-      const { outcomes, preflight, checks } = progress.get(workspace) ?? {};
+      const { outcomes, preflight, checks } = progress?.get(workspace) ?? { outcomes: new Map() };
       return { ...reportWorkspace(workspace, plans.get(workspace)?.plan, outcomes), preflight, checks };
     });
   });
-}
-
-function holdBack(planned: Planned, failedEarlier: string): void {
-  if (!hasWrites(planned)) return;
-  const message = `Nothing was written here, because it comes after "${failedEarlier}", which did not pass. Mend that, and apply again.`;
-  planned.workspace.report(error('not-attempted', message));
 }
 
 async function isApproved(
