@@ -12,6 +12,8 @@ export { proxy } from './commands/proxy.js';
 export { query, type QueryOptions } from './commands/query.js';
 export { usage } from './commands/usage.js';
 export { validate } from './commands/validate.js';
+export { watch } from './commands/watch.js';
+export type { WatchOptions } from './reconcile/watch/options.js';
 export { workspaces } from './commands/workspaces.js';
 export type {
   ApplyOptions,
@@ -38,7 +40,7 @@ export type { HtmlOptions } from './report/html/options.js';
 export { HTML_CONTENT_SECURITY_POLICY, renderHtml } from './report/html/page.js';
 export { renderSourceList, renderUsage, renderWorkspaceList } from './report/inspections.js';
 export { renderMarkdown } from './report/markdown.js';
-export { renderMetrics } from './report/metrics.js';
+export { renderMetrics, renderWatchMetrics } from './report/metrics.js';
 export type { Paint } from './report/paint.js';
 export { renderJson } from './report/safe-text.js';
 export { renderText } from './report/text.js';
@@ -63,5 +65,6 @@ export type {
   WorkspaceReport,
 } from './model/report.js';
 export { Secret } from './model/secret.js';
+export type { WatchStatus } from './model/watch.js';
 
 export * from './deprecated.js';

@@ -33,6 +33,7 @@ const workspaceFields = record(
     sources: texts,
     prune: flag,
     after: texts,
+    paused: flag,
   },
   refuseUnknownKey,
 );

@@ -157,6 +157,11 @@ export const CODES = {
     'proxy-call-failed': "A call through Grafana's proxy got an error status",
     'bad-proxy-path': 'A proxy path would leave the data source',
   },
+  Watching: {
+    'git-failed': 'The followed branch or tag cannot be fetched, or its commit has submodules',
+    contested: 'Warning: someone keeps reverting a source, so it is repaired ever more seldom',
+    paused: 'Warning: changes wait for a paused workspace that has not got them',
+  },
   'Writing files, and the action': {
     'file-exists': 'A file would be overwritten',
     'unwritable-file': 'A file cannot be written',

@@ -129,6 +129,8 @@ export type WorkspaceValues = {
   prune?: boolean;
   /** Names or globs of the workspaces that an apply must have finished first. */
   after?: string[];
+  /** `watch` only reports there. */
+  paused?: boolean;
   sources?: string[];
 };
 
