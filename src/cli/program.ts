@@ -8,6 +8,7 @@ import { addInitCommand } from './commands/init.js';
 import { addInspectionCommands } from './commands/inspect.js';
 import { addReconcileCommands } from './commands/reconcile.js';
 import { addSandboxCommand } from './commands/sandbox.js';
+import { addWatchCommand } from './commands/watch.js';
 import { withPointer } from './pointers.js';
 
 export function createProgram(): Command {
@@ -28,6 +29,7 @@ function createCommands(): Command {
     .addHelpText('after', '\nExit codes: 0 success, 1 error, 2 drift (or changes, with plan --detailed-exitcode).');
 
   addReconcileCommands(program.commandsGroup('Reconcile:'));
+  addWatchCommand(program);
   addInspectionCommands(program.commandsGroup('Test and inspect what is live:'));
   addDoctorCommand(program.commandsGroup('Get started:'));
   addInitCommand(program);

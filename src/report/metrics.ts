@@ -1,5 +1,6 @@
 import { hasErrors } from '../model/diagnostic.js';
 import { ACTIONS, isDrift, type Report } from '../model/report.js';
+import type { WatchStatus } from '../model/watch.js';
 import { wasPlanned } from './totals.js';
 
 type Sample = [labels: Record<string, string>, value: number];
@@ -53,11 +54,47 @@ export function renderMetrics(report: Report, run: { finishedAt: Date; durationS
   ].join('');
 }
 
+/** The series of `drift`, for which a run is a look, and those of the loop. No label's value outlives its workspace. */
+export function renderWatchMetrics({ report, finishedAt, durationSeconds, git, workspaces }: WatchStatus): string {
+  const each = (value: (workspace: WatchStatus['workspaces'][number]) => number) =>
+    workspaces.map((one): Sample => [{ workspace: one.name }, value(one)]);
+  return [
+    renderMetrics(report, { finishedAt, durationSeconds }),
+    gauge('git_up', 'Whether the followed ref could be read.', git ? [[{}, Number(git.isUp)]] : []),
+    gauge(
+      'paused',
+      'Whether the workspace is paused.',
+      each(({ paused }) => Number(paused)),
+    ),
+    gauge(
+      'contested_sources',
+      'Data sources that someone keeps reverting.',
+      each(({ contested }) => contested),
+    ),
+    series(
+      'counter',
+      'passes_total',
+      'Full passes.',
+      each(({ passes }) => passes),
+    ),
+    series(
+      'counter',
+      'writes_total',
+      'Changes that were applied.',
+      each(({ writes }) => writes),
+    ),
+  ].join('');
+}
+
 function gauge(name: string, help: string, samples: readonly Sample[]): string {
+  return series('gauge', name, help, samples);
+}
+
+function series(type: 'gauge' | 'counter', name: string, help: string, samples: readonly Sample[]): string {
   if (samples.length === 0) return '';
   const lines = samples.map(([labels, value]) => {
     const pairs = Object.entries(labels).map(([key, text]) => `${key}=${JSON.stringify(text)}`);
-    return `grafsync_${name}{${pairs.join(',')}} ${value}\n`;
+    return `grafsync_${name}${pairs.length > 0 ? `{${pairs.join(',')}}` : ''} ${value}\n`;
   });
-  return `# HELP grafsync_${name} ${help}\n# TYPE grafsync_${name} gauge\n${lines.join('')}`;
+  return `# HELP grafsync_${name} ${help}\n# TYPE grafsync_${name} ${type}\n${lines.join('')}`;
 }
