@@ -141,7 +141,7 @@ it('every command and flag is in the reference', async () => {
   const commands = [...(await repo.run('--help')).stdout.matchAll(/^ {2}(\w+) \[options/gm)].map(([, name]) => name);
   const helps = await Promise.all(commands.map(async (name) => (await repo.run(`${name} --help`)).stdout));
   const flags = helps.flatMap((help) => help.match(/(?<=^ {2}(-\w, )?)--(?!help)[\w-]+/gm) ?? []);
-  expect(commands).toHaveLength(16);
+  expect(commands).toHaveLength(17);
   expect(
     [...commands, ...flags].filter((word) => !new RegExp(`\`${word}[ \`]`).test(read('docs/commands.md'))),
   ).toEqual([]);
