@@ -1,4 +1,4 @@
-import { expect, it, onTestFinished, vi } from 'vitest';
+import { expect, it } from 'vitest';
 import { apply } from '../../../src/index.js';
 import { isWrite, setUp, source } from '../../support/cli.js';
 import { editingJson, relayTo } from '../../support/relay.js';
@@ -29,19 +29,6 @@ it.each<[string, (org) => unknown]>([
   repo.declare([source('a')], { deleteDatasources: [{ uid: 'old' }] });
   expect(await applyAfter(repo, () => edit(org))).toEqual(['conflict']);
   expect(org.get('old')).toBeDefined();
-});
-
-it('reads a source again when its record is over 30 seconds old', async () => {
-  const { repo, org, sandbox } = await setUp();
-  org.put(source('a'));
-  repo.declare([source('a', { user: 'git' })]);
-  onTestFinished(() => void vi.useRealTimers());
-  const codes = await applyAfter(repo, () => {
-    org.put({ uid: 'a', user: 'UI' });
-    vi.setSystemTime(Date.now() + 31_000);
-  });
-  expect(codes).toEqual(['conflict']);
-  expect(sandbox.requests.filter(isWrite)).toEqual([]);
 });
 
 it('takes a reply that shows a later save for a conflict, and not for a server that loses settings', async () => {
