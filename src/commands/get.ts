@@ -1,6 +1,6 @@
 import type { Inspection } from '../model/inspection.js';
 import { type JsonObject, omitKeys, textAt } from '../model/json.js';
-import { readMarker } from '../model/marker.js';
+import { maskedIn } from '../model/marker.js';
 import { hiddenInAnyOrder, maskSource } from '../model/masking.js';
 import { MARKER_KEY } from '../model/plugin-types.js';
 import { MASK } from '../model/secret.js';
@@ -24,7 +24,7 @@ export function get(options: RunOptions & { source: SourceSelector }): Promise<I
         `"$1":"${MASK}"`,
       );
       if (marker !== '') shown.jsonData = { ...source.jsonData, [MARKER_KEY]: marker };
-      const masked = readMarker(source)?.masked ?? [];
+      const masked = maskedIn(source);
       // The marker repeats the uid.
       const isHidden = hiddenInAnyOrder(masked.includes('/uid') ? [...masked, `/jsonData/${MARKER_KEY}`] : masked);
       return { dataSource: maskSource(shown, isHidden, redactor.scrub) };

@@ -44,6 +44,8 @@ export interface PreflightMarker {
   owner: string | undefined;
   /** Milliseconds since 1970. */
   createdAt: number;
+  /** As in the marker of the source that it stands in for. */
+  masked?: readonly string[];
 }
 
 /** Written by a later release. We cannot tell whose it is, so it counts as someone else's. */
@@ -57,14 +59,16 @@ export const COMMIT_ID = /^[\da-f]{7,64}$/;
 
 export function formatMarker(marker: Marker | PreflightMarker): string {
   const head = { v: FORMAT, uid: marker.uid, owner: marker.owner };
-  if (marker.kind === 'preflight') return JSON.stringify({ ...head, kind: marker.kind, createdAt: marker.createdAt });
+  const masked = marker.masked?.length ? marker.masked : undefined;
+  if (marker.kind === 'preflight')
+    return JSON.stringify({ ...head, kind: marker.kind, createdAt: marker.createdAt, masked });
   const { applied } = marker;
   return JSON.stringify({
     ...head,
     protect: marker.protect || undefined,
     version: marker.version,
     secrets: sortedObject(marker.secrets),
-    masked: marker.masked.length > 0 ? marker.masked : undefined,
+    masked,
     write: marker.write,
     workspace: marker.workspace,
     references: sortedObject(marker.references),
@@ -98,11 +102,12 @@ function parseMarker(source: Marked): AnyMarker | undefined {
 
   const head = { uid: source.uid, owner: textAt(json, 'owner') || undefined };
   const kind = textAt(json, 'kind');
-  if (kind === 'preflight') return { kind, ...head, createdAt: numberAt(json, 'createdAt') ?? 0 };
+  const textsAt = (key: string) => listAt(json, key).map((text) => textAt(text));
+  if (kind === 'preflight')
+    return { kind, ...head, createdAt: numberAt(json, 'createdAt') ?? 0, masked: textsAt('masked') };
   if (kind !== '') return { kind: 'later' };
   const mapAt = (key: string) =>
     new Map(Object.entries(objectAt(json, key)).map(([name, text]) => [name, textAt(text)]));
-  const textsAt = (key: string) => listAt(json, key).map((text) => textAt(text));
   // Anyone who may edit the source can write these, and they are shown.
   const shaped = (key: string, shape: RegExp) => (shape.test(textAt(json, key)) ? textAt(json, key) : undefined);
   const [settings, at] = [textAt(json, 'settings'), shaped('at', /^\d{4}-\d\d-\d\dT[\d:.]+Z$/)];
@@ -132,6 +137,12 @@ function parseMarker(source: Marked): AnyMarker | undefined {
 export function readMarker(source: Marked): Marker | undefined {
   const marker = readAnyMarker(source);
   return marker?.kind === 'managed' ? marker : undefined;
+}
+
+/** JSON pointers of its masked fields, also if it is a preflight's source that was left behind. */
+export function maskedIn(source: Marked): readonly string[] {
+  const marker = readAnyMarker(source);
+  return (marker?.kind !== 'later' && marker?.masked) || [];
 }
 
 export function isPreflightSource(source: Marked): boolean {

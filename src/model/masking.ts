@@ -2,7 +2,7 @@ import type { DataSourceSummary } from './data-source.js';
 import { isAttachmentKey } from './declared.js';
 import { isSecretLookingKey, maskEmbeddedSecrets } from './embedded-secrets.js';
 import { forEachLeaf, type JsonObject, type Leaf, mapLeaves, type Path, textAt, toPointer, valueAt } from './json.js';
-import { readMarker } from './marker.js';
+import { maskedIn } from './marker.js';
 import { MASK } from './secret.js';
 
 /** Whether the value at `path` is a secret by its key, or by the name beside it in a header list. */
@@ -64,7 +64,7 @@ export function hiddenInAnyOrder(pointers: readonly string[] = []): (path: Path)
 
 /** The texts in a live source that its marker masks. */
 export function heldSecrets(source: DataSourceSummary): string[] {
-  const masked = readMarker(source)?.masked ?? [];
+  const masked = maskedIn(source);
   if (masked.length === 0) return [];
   const [isHidden, held] = [hiddenInAnyOrder(masked), [] as string[]];
   forEachLeaf(source, (leaf, path) => typeof leaf === 'string' && isHidden(path) && held.push(leaf));

@@ -1,7 +1,7 @@
 import { unescape } from 'node:querystring';
 import type { DataSourceSummary } from './data-source.js';
 import { type Json, type JsonObject, mapLeaves, textAt, valueAt } from './json.js';
-import { readMarker } from './marker.js';
+import { maskedIn } from './marker.js';
 import { IDENTITY_FIELDS, type IdentityField, isIdentityField } from './masking.js';
 import { MASK } from './secret.js';
 
@@ -27,10 +27,7 @@ export class Pseudonyms {
   }
 
   /** For a live source. `masked` holds JSON pointers, and does not say which part was the secret. */
-  addLive(
-    source: Pick<DataSourceSummary, IdentityField | 'jsonData'>,
-    masked = readMarker(source)?.masked ?? [],
-  ): void {
+  addLive(source: Pick<DataSourceSummary, IdentityField | 'jsonData'>, masked = maskedIn(source)): void {
     for (const field of IDENTITY_FIELDS) {
       if (masked.includes(`/${field}`) && !this.#shown[field].has(source[field])) this.add(field, source[field], MASK);
     }

@@ -64,3 +64,13 @@ it('a correlation stays masked when the marker is written and its removal then f
   expect(actions).toEqual(['update a']);
   expect(all).not.toContain(SECRET);
 });
+
+it("a preflight's source that is left behind keeps its masks", async () => {
+  const { repo, sandbox, org } = await withSecretFile();
+  repo.declare([source('a', { user: FILE })]);
+  sandbox.intercept(({ method }) => (method === 'DELETE' ? { kind: 'reply', status: 400 } : undefined));
+  const applied = await repo.run('apply --yes --preflight');
+  const [{ uid, user }] = org.all();
+  expect({ user, isNamed: applied.all.includes(uid) }).toEqual({ user: SECRET, isNamed: true });
+  expect((await repo.run(`get ${uid}`)).stdout).toContain('"user": "(sensitive)"');
+});

@@ -6,7 +6,7 @@ import { type DataSourceSummary, storedSecretKeys } from '../../model/data-sourc
 import { warning } from '../../model/diagnostic.js';
 import { toDiagnostic } from '../../model/errors.js';
 import { omitKeys, textAt } from '../../model/json.js';
-import { formatMarker, isPreflightSource, readAnyMarker } from '../../model/marker.js';
+import { formatMarker, isPreflightSource, maskedIn, readAnyMarker } from '../../model/marker.js';
 import { MARKER_KEY, SERVER_OWNED_KEYS } from '../../model/plugin-types.js';
 import { comparable, isSame } from '../../plan/diff.js';
 import { buildWrite, type Write } from '../../plan/target.js';
@@ -61,7 +61,8 @@ export class Preflight {
     if (obstacle) return judge(entry, [{ status: 'not-checked', message: `Not tried: ${obstacle}.` }], FAILURE_CODE);
 
     const uid = `grafsync-preflight-${randomBytes(8).toString('hex')}`;
-    const marker = formatMarker({ kind: 'preflight', uid, owner: rules.owner, createdAt: Date.now() });
+    const masked = maskedIn(write).filter((pointer) => pointer !== '/name' && pointer !== '/uid');
+    const marker = formatMarker({ kind: 'preflight', uid, owner: rules.owner, createdAt: Date.now(), masked });
     const jsonData = { ...omitKeys(write.jsonData, SERVER_OWNED_KEYS), [MARKER_KEY]: marker };
     let address: SourceAddress | undefined = { uid };
     try {
