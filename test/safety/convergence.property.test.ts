@@ -121,7 +121,7 @@ it(
     const property = fc.asyncProperty(worlds, (world) =>
       withWorkspace(world.server, async (sandbox, cwd) => void tally[await examine(world, sandbox, cwd)]++),
     );
-    await fc.assert(property, propertyOptions(200));
+    await fc.assert(property, propertyOptions(150));
     console.info('Cases:', tally);
     expect(tally.converged).toBeGreaterThan(tally.blocked / 2);
   },

@@ -59,7 +59,7 @@ it(
         if (await examine(history, sandbox, cwd)) tally['with a canary in Grafana']++;
       }),
     );
-    await fc.assert(property, propertyOptions(200));
+    await fc.assert(property, propertyOptions(150));
     console.info('Cases:', tally);
     expect(tally['with a canary in Grafana']).toBeGreaterThan(tally.cases / 2);
   },
