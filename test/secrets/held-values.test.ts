@@ -74,3 +74,14 @@ it("a preflight's source that is left behind keeps its masks", async () => {
   expect({ user, isNamed: applied.all.includes(uid) }).toEqual({ user: SECRET, isNamed: true });
   expect((await repo.run(`get ${uid}`)).stdout).toContain('"user": "(sensitive)"');
 });
+
+it('a marker of the first release gains the mask of a new correlation, though no setting changes', async () => {
+  const { repo, org } = await withSecretFile();
+  org.put(source('a', { jsonData: { grafsync: JSON.stringify({ v: 1, uid: 'a', version: 1 }) } }));
+  repo.declare([source('a', { correlations: [{ label: 'L', description: FILE, targetUID: 'a' }] })]);
+  await repo.expectConverges();
+  repo.declare([source('a', { correlations: [] })]);
+  const { actions, all } = await repo.json('plan');
+  expect(actions).toEqual(['update a']);
+  expect(all).not.toContain(SECRET);
+});

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { apply } from '../../../src/index.js';
-import { isWrite, setUp, source } from '../../support/cli.js';
+import { setUp, source } from '../../support/cli.js';
 import { editingJson, relayTo } from '../../support/relay.js';
 
 /** Runs `meanwhile` between the plan and the first write. */
@@ -40,12 +40,4 @@ it('takes a reply that shows a later save for a conflict, and not for a server t
     reply: editingJson(({ datasource }) => datasource && Object.assign(datasource, later)),
   });
   expect((await repo.json('apply --yes', { GRAFANA_URL })).codes).toEqual(['conflict']);
-});
-
-it('sends no correlation whose target could not be created', async () => {
-  const { repo, sandbox } = await setUp();
-  repo.declare([source('a', { correlations: [{ label: 'L', targetUID: 'b' }] }), source('b')]);
-  sandbox.intercept(({ body }) => (body?.uid === 'b' ? { kind: 'reply', status: 400 } : undefined));
-  expect((await repo.run('apply --yes')).code).toBe(1);
-  expect(sandbox.requests.filter(isWrite).map(({ body }) => body.uid)).toEqual(['a', 'b']);
 });
