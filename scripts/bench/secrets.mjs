@@ -44,7 +44,7 @@ export async function memoryWithCertificates(scratch, count) {
     writeFileSync(join(cwd, `${index}.key`), pem('PRIVATE KEY'));
   }
   const sandbox = await spawnSandbox();
-  const front = spawn(process.execPath, [beside('failing-front.mjs'), sandbox.url], {
+  const front = spawn(process.execPath, [beside('failing-front.cjs'), sandbox.url], {
     stdio: ['ignore', 'pipe', 'inherit'],
   });
   try {

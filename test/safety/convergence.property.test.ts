@@ -119,7 +119,10 @@ it(
   async () => {
     const tally = { blocked: 0, converged: 0, 'converged after two at once': 0, 'refused by MySQL': 0 };
     const property = fc.asyncProperty(worlds, (world) =>
-      withWorkspace(world.server, async (sandbox, cwd) => void tally[await examine(world, sandbox, cwd)]++),
+      withWorkspace(world.server, async (sandbox, cwd) => {
+        const outcome = await examine(world, sandbox, cwd);
+        tally[outcome]++;
+      }),
     );
     await fc.assert(property, propertyOptions(150));
     console.info('Cases:', tally);

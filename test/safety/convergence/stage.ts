@@ -44,13 +44,14 @@ export function fillRepository(cwd: string, { entries, deletions, spellings, has
     if (typeof value === 'object' || value === undefined || value === '' || key === 'apiVersion') return undefined;
     const spelling = spellings[turn++ % spellings.length];
     if (spelling === 'text') return undefined;
+    const text = typeof value === 'string' ? value : JSON.stringify(value);
     // A uid stays readable, because the property finds a change by it.
     if (spelling === 'file' && key !== 'uid') {
-      writeFileSync(join(cwd, `value-${turn}`), `${value}\n`);
+      writeFileSync(join(cwd, `value-${turn}`), `${text}\n`);
       return { value: `$__file{value-${turn}}` };
     }
     const variable = spelling === 'secret' && key !== 'uid' ? `V${turn}_TOKEN` : `V${turn}`;
-    env[variable] = String(value);
+    env[variable] = text;
     return { value: `\${${variable}}` };
   };
   const spelt = (value: unknown, key = ''): unknown => {

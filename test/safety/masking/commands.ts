@@ -11,6 +11,7 @@ function rendered(report: grafsync.Report) {
     report,
     grafsync.renderText(report),
     grafsync.renderMarkdown(report),
+    grafsync.renderHtml(report),
     grafsync.renderDiagnostics(report.diagnostics),
     grafsync.renderAnnotations(report.diagnostics),
     grafsync.renderMetrics(report, { finishedAt: new Date(0), durationSeconds: 1 }),

@@ -5,16 +5,12 @@ import { Canaries } from '../../secrets/canaries.js';
 import type { GitEdit } from './histories.js';
 
 /** Wherever a reference may stand. */
-export const PLACES = [
-  ...['name', 'uid', 'type', 'url', 'user', 'database', 'basicAuthUser', 'secureJsonData.password'],
-  ...['plain', 'a/b~c', 'nested.deep', 'list.0.url', 'list.1.url', 'tags.0', 'tags.1', 'traces.datasourceUid'].map(
-    (path) => `jsonData.${path}`,
-  ),
-  ...['0.label', '0.description', '0.config.field', '0.config.target.url', '1.config.target.url', '1.targetUID'].map(
-    (path) => `correlations.${path}`,
-  ),
-  ...['checks.0.query.expr', 'checks.1.proxy'],
-];
+export const PLACES = Object.entries({
+  '': 'name uid type url user database basicAuthUser secureJsonData.password',
+  'jsonData.': 'plain a/b~c nested.deep list.0.url list.1.url tags.0 tags.1 traces.datasourceUid',
+  'correlations.': '0.label 0.description 0.config.field 0.config.target.url 1.config.target.url 1.targetUID',
+  'checks.': '0.query.expr 1.proxy',
+}).flatMap(([start, paths]) => paths.split(' ').map((path) => start + path));
 
 /** These take no awkward characters. */
 const STRICT = /(^url|^type|uid|proxy)$/i;
@@ -70,7 +66,7 @@ export class Repository {
     const entries = this.#sources.map((source, index) => this.#entryOf(source, index));
     for (const [index, entry] of entries.entries()) {
       if (!this.#sources[index].flags.linksToOther) continue;
-      const { uid = 's0', name } = entries[1 - index];
+      const [uid, name] = [entries[1 - index].uid || 's0', entries[1 - index].name];
       entry.jsonData.logs = { datasourceUid: uid, datasourceName: name };
       (entry.correlations ??= []).push({ label: 'Other', targetUID: uid, config: { field: 'f', target: {} } });
     }

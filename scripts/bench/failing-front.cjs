@@ -1,7 +1,7 @@
 // Stands before the sandbox at the given URL. It refuses every hundredth create and fails every health check, each
 // with a message that repeats the source's private key.
-import { createServer } from 'node:http';
-import { text } from 'node:stream/consumers';
+const { createServer } = require('node:http');
+const { text } = require('node:stream/consumers');
 
 const [target] = process.argv.slice(2);
 const keys = new Map();
