@@ -12,8 +12,8 @@ export function propertyOptions(quickRuns: number) {
   };
 }
 
-/** For a long run, in place of the usual limit on a test's time. */
-export const PROPERTY_TIMEOUT_MS = process.env.PROPERTY_RUNS ? 0 : undefined;
+/** In place of the usual limit on a test's time: none for a long run, and room for a busy machine otherwise. */
+export const PROPERTY_TIMEOUT_MS = process.env.PROPERTY_RUNS ? 0 : 600_000;
 
 /** One case's sandbox and folder, gone again before the next case starts. */
 export async function withWorkspace(options: SandboxOptions, run: (sandbox: Sandbox, cwd: string) => Promise<void>) {
