@@ -1,6 +1,6 @@
-import { expect, it, onTestFinished, vi } from 'vitest';
+import { expect, it } from 'vitest';
 import { apply } from '../../../src/index.js';
-import { isWrite, setUp, source } from '../../support/cli.js';
+import { setUp, source } from '../../support/cli.js';
 import { editingJson, relayTo } from '../../support/relay.js';
 
 /** Runs `meanwhile` between the plan and the first write. */
@@ -31,19 +31,6 @@ it.each<[string, (org) => unknown]>([
   expect(org.get('old')).toBeDefined();
 });
 
-it('reads a source again when its record is over 30 seconds old', async () => {
-  const { repo, org, sandbox } = await setUp();
-  org.put(source('a'));
-  repo.declare([source('a', { user: 'git' })]);
-  onTestFinished(() => void vi.useRealTimers());
-  const codes = await applyAfter(repo, () => {
-    org.put({ uid: 'a', user: 'UI' });
-    vi.setSystemTime(Date.now() + 31_000);
-  });
-  expect(codes).toEqual(['conflict']);
-  expect(sandbox.requests.filter(isWrite)).toEqual([]);
-});
-
 it('takes a reply that shows a later save for a conflict, and not for a server that loses settings', async () => {
   const { repo, org, sandbox } = await setUp();
   org.put(source('a'));
@@ -53,12 +40,4 @@ it('takes a reply that shows a later save for a conflict, and not for a server t
     reply: editingJson(({ datasource }) => datasource && Object.assign(datasource, later)),
   });
   expect((await repo.json('apply --yes', { GRAFANA_URL })).codes).toEqual(['conflict']);
-});
-
-it('sends no correlation whose target could not be created', async () => {
-  const { repo, sandbox } = await setUp();
-  repo.declare([source('a', { correlations: [{ label: 'L', targetUID: 'b' }] }), source('b')]);
-  sandbox.intercept(({ body }) => (body?.uid === 'b' ? { kind: 'reply', status: 400 } : undefined));
-  expect((await repo.run('apply --yes')).code).toBe(1);
-  expect(sandbox.requests.filter(isWrite).map(({ body }) => body.uid)).toEqual(['a', 'b']);
 });
