@@ -9,22 +9,38 @@ export interface Decoded {
 
 const INVALID = '\uFFFD';
 
+export interface Encoding {
+  bits: 8 | 16 | 32;
+  bigEndian: boolean;
+}
+
 /** Tells the encoding as YAML does: by the byte-order mark, else by the zero bytes of the first character. */
-export function decode(bytes: Buffer): Decoded {
+export function encodingOf(bytes: Buffer): Encoding {
   const start = bytes.toString('hex', 0, 4);
-  if (/^(fffe|..00)0000/.test(start))
-    return tidy(
-      fromUtf32(bytes, (offset) => bytes.readUInt32LE(offset)),
-      false,
-    );
-  if (/^0000(feff|00..)/.test(start))
-    return tidy(
-      fromUtf32(bytes, (offset) => bytes.readUInt32BE(offset)),
-      false,
-    );
-  if (/^(fffe|..00)/.test(start)) return tidy(fromUtf16(bytes, false), false);
-  if (/^(feff|00..)/.test(start)) return tidy(fromUtf16(bytes, true), false);
-  return tidy(bytes.toString('utf8'), isUtf8(bytes));
+  if (/^(fffe|..00)0000/.test(start)) return { bits: 32, bigEndian: false };
+  if (/^0000(feff|00..)/.test(start)) return { bits: 32, bigEndian: true };
+  if (/^(fffe|..00)/.test(start)) return { bits: 16, bigEndian: false };
+  return /^(feff|00..)/.test(start) ? { bits: 16, bigEndian: true } : { bits: 8, bigEndian: false };
+}
+
+export function decode(bytes: Buffer): Decoded {
+  return tidy(decodeVerbatim(bytes), encodingOf(bytes).bits === 8 && isUtf8(bytes));
+}
+
+/** With its byte-order mark and its own line ends. */
+export function decodeVerbatim(bytes: Buffer): string {
+  const { bits, bigEndian } = encodingOf(bytes);
+  if (bits === 32) return fromUtf32(bytes, (at) => (bigEndian ? bytes.readUInt32BE(at) : bytes.readUInt32LE(at)));
+  return bits === 16 ? fromUtf16(bytes, bigEndian) : bytes.toString('utf8');
+}
+
+export function encode(text: string, { bits, bigEndian }: Encoding): Buffer {
+  if (bits === 8) return Buffer.from(text);
+  if (bits === 16) return bigEndian ? Buffer.from(text, 'utf16le').swap16() : Buffer.from(text, 'utf16le');
+  const bytes = Buffer.alloc(text.length * 4);
+  let length = 0;
+  for (const character of text) length = bytes.writeUInt32LE(character.codePointAt(0) ?? 0, length);
+  return bigEndian ? bytes.subarray(0, length).swap32() : bytes.subarray(0, length);
 }
 
 function fromUtf16(bytes: Buffer, bigEndian: boolean): string {

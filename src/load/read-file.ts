@@ -20,6 +20,10 @@ export function displayPath(cwd: string, path: string): string {
   return relative(cwd, path) || '.';
 }
 
+export function isJsonFile(path: string): boolean {
+  return /\.json$/i.test(path);
+}
+
 export function unreadable(file: string, cause: unknown): Diagnostic {
   const code = systemCode(cause) === 'ENOENT' ? 'path-not-found' : 'path-unreadable';
   return error(code, `Cannot read ${file}: ${describeFileProblem(cause)}. Check the path and its permissions.`, {
@@ -28,9 +32,14 @@ export function unreadable(file: string, cause: unknown): Diagnostic {
 }
 
 /** Reads, decodes and parses a YAML or JSON file. Its problems go to `diagnostics`. */
-export function* readDocuments(cwd: string, path: string, diagnostics: Diagnostic[]): Work<ParsedFile | undefined> {
+export function* readDocuments(
+  cwd: string,
+  path: string,
+  diagnostics: Diagnostic[],
+  read = readBytes,
+): Work<ParsedFile | undefined> {
   const file = displayPath(cwd, path);
-  const bytes = readBytes(path, file);
+  const bytes = read(path, file);
   if (!Buffer.isBuffer(bytes)) {
     diagnostics.push(bytes);
     return undefined;
@@ -41,7 +50,7 @@ export function* readDocuments(cwd: string, path: string, diagnostics: Diagnosti
     diagnostics.push(error('limit-exceeded', message, { file, line: LIMITS.lines + 1, column: 1 }));
     return undefined;
   }
-  const text = /\.json$/i.test(path) ? blankJsonComments(decoded.text) : decoded.text;
+  const text = isJsonFile(path) ? blankJsonComments(decoded.text) : decoded.text;
   const findings = new BoundedFindings(positionsIn(file, text), diagnostics);
   if (decoded.badOffset !== undefined) {
     const message =
@@ -58,7 +67,7 @@ export function* readDocuments(cwd: string, path: string, diagnostics: Diagnosti
 }
 
 // Synchronous: for a thousand small files that is several times faster than the thread pool.
-function readBytes(path: string, file: string): Buffer | Diagnostic {
+export function readBytes(path: string, file: string): Buffer | Diagnostic {
   try {
     const stats = statSync(path);
     if (!stats.isFile()) {

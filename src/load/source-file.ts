@@ -6,7 +6,7 @@ import type { PositionOf } from './findings.js';
 import { lintEntry } from './lint/entry.js';
 import { detectOtherFormat, FORMAT_NAMES, SAVED_PLAN_KIND } from './other-formats.js';
 import type { Work } from './pacer.js';
-import { type ParsedFile, readDocuments } from './read-file.js';
+import { type ParsedFile, readBytes, readDocuments } from './read-file.js';
 import { isTemplate, type Template, type WrittenFile } from './variants/template.js';
 import { type Node, offsetOf, textOf } from './yaml/tree.js';
 
@@ -18,9 +18,9 @@ export interface LoadedFile {
   savedPlan?: Position;
 }
 
-export function* readSourceFile(cwd: string, path: string): Work<LoadedFile> {
+export function* readSourceFile(cwd: string, path: string, read = readBytes): Work<LoadedFile> {
   const diagnostics: Diagnostic[] = [];
-  const parsed = yield* readDocuments(cwd, path, diagnostics);
+  const parsed = yield* readDocuments(cwd, path, diagnostics, read);
   if (!parsed || refuseOtherFormat(parsed)) return { diagnostics };
   const savedPlanAt = parsed.documents.find((root) => textOf(root, 'kind') === SAVED_PLAN_KIND)?.at;
   const file = yield* readProvisioning(path, parsed);

@@ -1,4 +1,4 @@
-import { Document, Pair, Scalar, YAMLMap, YAMLSeq } from 'yaml';
+import { Document, Pair, Scalar, stringify, YAMLMap, YAMLSeq } from 'yaml';
 import { KEY_ORDER } from '../model/declared.js';
 import { escapeUnicode, isJsonObject, type Json, type JsonObject, textAt } from '../model/json.js';
 import { booleanFromText } from './json-value.js';
@@ -29,13 +29,38 @@ export function formatSourceFile(
 }
 
 function itemList(items: JsonObject[]): YAMLSeq {
-  const rank = (key: string) => (KEY_ORDER.includes(key) ? KEY_ORDER.indexOf(key) : KEY_ORDER.length);
   const list = new YAMLSeq();
-  list.items = items.map((item) => {
-    const ordered = Object.fromEntries(Object.entries(item).sort(([a], [b]) => rank(a) - rank(b)));
-    return toNode(ordered, { jsonData: typeInfo(textAt(item, 'type'))?.settings ?? 'any' });
-  });
+  list.items = items.map((item) => toNode(inOrderOf(KEY_ORDER, item), entryShape(textAt(item, 'type'))));
   return list;
+}
+
+/** The other keys follow, as they stand. */
+export function inOrderOf(keys: readonly string[], object: JsonObject): JsonObject {
+  const rank = (key: string) => (keys.includes(key) ? keys.indexOf(key) : keys.length);
+  return Object.fromEntries(Object.entries(object).sort(([a], [b]) => rank(a) - rank(b)));
+}
+
+export function entryShape(type: string): Shape {
+  return { jsonData: typeInfo(type)?.settings ?? 'any' };
+}
+
+/** Whether the loader would take this text for a boolean, even in quotes. */
+export function needsTextTag(text: string, shape: Shape | undefined): boolean {
+  return shape === 'boolean' && booleanFromText(text) !== undefined;
+}
+
+export function isPrintable(text: string): boolean {
+  return !UNPRINTABLE.test(text);
+}
+
+/** Whether it can go without quotes, outside brackets. */
+export function isPlainText(text: string): boolean {
+  return stringify(textNode(text, false), { lineWidth: 0 }) === `${text}\n`;
+}
+
+/** As both JSON and YAML read it. */
+export function doubleQuoted(text: string): string {
+  return JSON.stringify(text).replace(UNESCAPED_BY_JSON, escapeUnicode);
 }
 
 function toNode(value: Json, shape: Shape | undefined): Scalar | YAMLMap | YAMLSeq {
@@ -53,7 +78,7 @@ function toNode(value: Json, shape: Shape | undefined): Scalar | YAMLMap | YAMLS
   }
   const node = typeof value === 'string' ? textNode(value, true) : new Scalar(value);
   // Without a tag, the loader would take these for a boolean and for text.
-  if (typeof value === 'string' && shape === 'boolean' && booleanFromText(value) !== undefined) {
+  if (typeof value === 'string' && needsTextTag(value, shape)) {
     node.tag = 'tag:yaml.org,2002:str';
   } else if (Object.is(value, -0)) {
     node.tag = 'tag:yaml.org,2002:float';
@@ -71,7 +96,7 @@ function textNode(text: string, mayBeBlock: boolean): Scalar {
 }
 
 /** Several lines, none of which depends on white space that an editor might trim. */
-function isTidyBlock(text: string): boolean {
+export function isTidyBlock(text: string): boolean {
   if (!text.includes('\n') || /^\s|[^\S\n]$|\n\n(?![^])/m.test(text.replace(/\n +(?=\S)/g, '\n'))) return false;
   return !UNPRINTABLE.test(text.replaceAll('\n', ''));
 }
