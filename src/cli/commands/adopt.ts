@@ -1,11 +1,14 @@
 import type { Command } from 'commander';
 import { convert } from '../../commands/convert.js';
 import { type ExportedFile, exportWorkspace } from '../../commands/export.js';
+import { pull, type PullOptions } from '../../commands/pull.js';
 import { count } from '../../model/diagnostic.js';
 import type { ExportOptions } from '../../reconcile/fleet/options.js';
+import { renderPull } from '../../report/pull.js';
 import { safeLine } from '../../report/safe-text.js';
 import { addConnectionFlags, addOutputFlags, examples, type Flags } from '../flags.js';
 import { Invocation } from '../invocation.js';
+import { paintFor } from '../terminal.js';
 
 export function addAdoptionCommands(program: Command): void {
   const exportCommand = program
@@ -20,6 +23,22 @@ export function addAdoptionCommands(program: Command): void {
     const run = new Invocation(flags);
     const exported = await exportWorkspace({ ...run.options, ...(uids.length > 0 && { uids }) });
     run.finishInspection(exported, ({ files }) => describeExport(files));
+  });
+
+  const pullCommand = program
+    .command('pull')
+    .description('write what was changed in Grafana into the files')
+    .argument('[uids...]', 'only these data sources; takes globs')
+    .option('--force', "take Grafana's side also where git has changed too, or may have")
+    .option('--unmanaged', 'also export the data sources that git lacks')
+    .option('--dry-run', 'print the edit, and save nothing')
+    .option('--owner <name>', 'who manages these data sources (default: owner in grafsync.yaml)')
+    .addHelpText('after', examples('pull --dry-run', 'pull logs --workspace prod'));
+  addConnectionFlags(pullCommand).action(async (uids: string[], flags: Flags<PullOptions>) => {
+    const run = new Invocation(flags);
+    const pulled = await pull({ ...run.options, uids: uids.length > 0 ? uids : undefined });
+    const paint = flags.format === 'text' ? paintFor(process.stdout) : undefined;
+    run.finishInspection(pulled, (result) => renderPull(result, paint));
   });
 
   const convertCommand = program

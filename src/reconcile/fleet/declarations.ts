@@ -1,4 +1,4 @@
-import { Loader } from '../../load/loader.js';
+import { type FileView, Loader } from '../../load/loader.js';
 import { expectedKind } from '../../load/type-catalog.js';
 import type { WrittenFile } from '../../load/variants/template.js';
 import type { SourceFile } from '../../model/declared.js';
@@ -33,9 +33,9 @@ export class Declarations {
   readonly #configuredFiles: WorkspaceFiles;
   readonly #loading: Promise<{ given: WorkspaceFiles; secretVariables: Set<string> }>;
 
-  constructor(fleet: Fleet, given: Given & Pick<SourceOptions, 'env'>) {
+  constructor(fleet: Fleet, given: Given & Pick<SourceOptions, 'env'>, view?: FileView) {
     this.#fleet = fleet;
-    this.#loader = new Loader(fleet.cwd);
+    this.#loader = new Loader(fleet.cwd, view);
     this.#exclude = fleet.config ? [fleet.config.path] : [];
     this.configured = new ConfiguredSources(fleet.cwd, fleet.config);
     this.#configuredFiles = new WorkspaceFiles(fleet, given.env, (name) =>
@@ -75,6 +75,18 @@ export class Declarations {
     return desired;
   }
 
+  /** The same with secrets skipped, beside the files that it comes from. It reports nothing to the workspace. */
+  async inspect(workspace: Workspace): Promise<Loaded & { desired: DesiredState }> {
+    const { files, desired, diagnostics } = await this.#expand(
+      (await this.#loading).given,
+      workspace,
+      'skip-secrets',
+      {},
+    );
+    const duplicates = findDuplicates(desired.sources, workspace.spec.declared?.values.orgId);
+    return { files, desired, diagnostics: [...diagnostics, ...duplicates] };
+  }
+
   /** The names and uids in all files that grafsync.yaml gives a workspace, whichever of them this run was given. */
   async configuredIdentities(workspace: Workspace): Promise<{ desired: DesiredState; diagnostics: Diagnostic[] }> {
     return this.#expand(this.#configuredFiles, workspace, 'skip-secrets', { only: ['name', 'uid', 'type'] });
@@ -101,7 +113,7 @@ export class Declarations {
       fingerprintKey,
       expectedKind,
     });
-    return { desired, diagnostics: [...loaded.diagnostics, ...naming(workspace, this.#fleet, diagnostics)] };
+    return { files, desired, diagnostics: [...loaded.diagnostics, ...naming(workspace, this.#fleet, diagnostics)] };
   }
 
   async #loadAll(given: Given & Pick<SourceOptions, 'env'>) {
