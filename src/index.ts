@@ -9,6 +9,7 @@ export { list } from './commands/list.js';
 export type { SourceSelector } from './reconcile/observe/find-source.js';
 export { plan } from './commands/plan.js';
 export { proxy } from './commands/proxy.js';
+export { pull, type PullOptions } from './commands/pull.js';
 export { query, type QueryOptions } from './commands/query.js';
 export { usage } from './commands/usage.js';
 export { validate } from './commands/validate.js';
@@ -42,6 +43,7 @@ export { renderSourceList, renderUsage, renderWorkspaceList } from './report/ins
 export { renderMarkdown } from './report/markdown.js';
 export { renderMetrics, renderWatchMetrics } from './report/metrics.js';
 export type { Paint } from './report/paint.js';
+export { renderPull } from './report/pull.js';
 export { renderJson } from './report/safe-text.js';
 export { renderText } from './report/text.js';
 
@@ -53,6 +55,7 @@ export type { RunEvent } from './model/events.js';
 export type { DataField, DataFrame, QueryResult } from './model/frames.js';
 export type { Inspection, ListedSource, SourceUsage, WorkspaceInfo } from './model/inspection.js';
 export type { Json, JsonObject } from './model/json.js';
+export type { Pulled, PulledFile, PulledSource } from './model/pulled.js';
 export type {
   Action,
   Change,
