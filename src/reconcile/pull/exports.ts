@@ -3,7 +3,7 @@ import type { DataSource, DataSourceSummary } from '../../model/data-source.js';
 import { type Diagnostic, notice, type Severity, warning } from '../../model/diagnostic.js';
 import { compareText, type JsonObject } from '../../model/json.js';
 import { describeOwner, ownershipOf } from '../../model/marker.js';
-import { describeAttachments, type LiveAttachments } from '../../plan/attachments/table.js';
+import { describeAttachments } from '../../plan/attachments/table.js';
 import { aboutSource } from '../../plan/findings.js';
 import type { Session } from '../fleet/session.js';
 import type { Workspace } from '../fleet/workspace.js';
@@ -12,7 +12,6 @@ import { toEntry } from '../observe/exported-entry.js';
 
 export interface Exported {
   source: DataSource;
-  attachments: LiveAttachments;
   entry: JsonObject;
   /** What stands in for its secrets. */
   references: string[];
@@ -51,7 +50,7 @@ export async function exportSources(listed: readonly DataSourceSummary[], export
       const message = `holds a secret in its ${key}, which therefore stay unmanaged.`;
       workspace.report(aboutSource(source, severity, 'not-exported', message));
     }
-    return { source, attachments, entry, references };
+    return { source, entry, references };
   });
 }
 

@@ -5,12 +5,11 @@ import { type Diagnostic, hasErrors } from '../../model/diagnostic.js';
 import { type JsonObject, type Path, toPointer, withValueAt } from '../../model/json.js';
 import { groupBy } from '../../model/memo.js';
 import { withoutEmpty } from '../../plan/diff.js';
-import { planEntry } from '../../plan/entry.js';
-import { type Match, matchSources } from '../../plan/match.js';
-import type { PlannedEntry } from '../../plan/types.js';
+import { matchSources } from '../../plan/match.js';
+import { planWorkspace } from '../../plan/planner.js';
 import { Declarations } from '../fleet/declarations.js';
 import { type Draft, draftFiles, isAddition, type Wish } from './drafts.js';
-import { itemsIn, type Reading, type Source } from './reading.js';
+import { itemsIn, type Reading, type Source, sourcesOf } from './reading.js';
 import { differingFields } from './selection.js';
 
 export interface Proven {
@@ -48,7 +47,7 @@ export async function keepProven(wishes: readonly Wish[], reading: Reading): Pro
 }
 
 async function prove(wishes: Wish[], reading: Reading): Promise<Proven | undefined> {
-  const { fleet, options, snapshot, workspace, state, own } = reading;
+  const { fleet, options, snapshot, workspace, state, own, observer, rules } = reading;
   const drafts = draftFiles(wishes, reading);
   const declarations = new Declarations(fleet, options, snapshot.view(drafts));
   const after = await declarations.inspect(workspace);
@@ -59,26 +58,13 @@ async function prove(wishes: Wish[], reading: Reading): Promise<Proven | undefin
   }
   if (!isDeepStrictEqual(deletionsIn(after.files), deletionsIn(own.files))) return undefined;
 
-  const additions = new Map(wishes.filter(isAddition).map((addition) => [addition.source.uid, addition]));
-  const matches = matchSources(after.desired.sources, state.sources);
-  const entries = itemsIn(after.files).flatMap(({ item }, index) =>
-    matches[index] ? [{ item, match: matches[index] }] : [],
-  );
-  const kept = entries.filter(({ match }) => !additions.has(match.uid));
-  if (kept.length !== reading.sources.length || entries.length !== kept.length + additions.size) return undefined;
-  const differences = (match: Match, live: PlannedEntry['live'], attachments = state.attachments) => {
-    const context = {
-      owner: reading.rules.owner,
-      server: state.server,
-      scrub: after.desired.scrub,
-      sharesDefault: false,
-    };
-    return differingFields(planEntry(match, { ...context, live, attachments }).change);
-  };
-  for (const match of matches) {
-    const addition = additions.get(match.uid);
-    if (addition && differences(match, addition.source, addition.attachments).length > 0) return undefined;
-  }
+  // Attachments are read again, since what they look up depends on the names that the files hold.
+  const plan = planWorkspace(after.desired, await observer.observe(after.desired), rules);
+  const entries = sourcesOf(plan, after.files);
+  const added = new Set(wishes.filter(isAddition).map(({ source }) => source.uid));
+  const kept = entries.filter(({ uid }) => !added.has(uid));
+  if (kept.length !== reading.sources.length || entries.length !== kept.length + added.size) return undefined;
+  if (entries.some(({ uid, change }) => added.has(uid) && differingFields(change).length > 0)) return undefined;
 
   const edited = groupBy(
     wishes.flatMap((wish) =>
@@ -92,10 +78,10 @@ async function prove(wishes: Wish[], reading: Reading): Promise<Proven | undefin
     const entry = kept[index];
     const paths = (edited.get(source) ?? []).map(({ path }) => path);
     const uid = paths.length > 0 ? source.uid : matchedBefore[index]?.live?.uid;
-    if (!entry || entry.match.live?.uid !== uid) return undefined;
+    if (!entry || entry.live?.uid !== uid) return undefined;
     if (!isDeepStrictEqual(apartFrom(paths, entry.item.values), apartFrom(paths, source.item.values))) return undefined;
     if (paths.length === 0) continue;
-    const differing = differences(entry.match, source.live);
+    const differing = differingFields(entry.change);
     if (differing.some((pointer) => paths.some((path) => overlaps(pointer, path)))) return undefined;
     remaining.set(source, differing);
   }

@@ -37,6 +37,7 @@ export interface Reading extends Run {
   /** With their references unexpanded, which needs none of their variables or credentials. */
   others: Map<Workspace, Loaded>;
   rules: PlanRules;
+  observer: Observer;
   state: LiveState;
   plan: Plan;
   sources: Source[];
@@ -44,6 +45,14 @@ export interface Reading extends Run {
 
 export function itemsIn(files: readonly SourceFile[]): { path: string; item: Declared<EntryValues> }[] {
   return files.flatMap(({ path, entries }) => entries.map((item) => ({ path, item })));
+}
+
+/** A plan has its entries in the order of the files. */
+export function sourcesOf(plan: Plan, files: readonly SourceFile[]): Source[] {
+  return itemsIn(files).flatMap((item, index) => {
+    const entry = plan.entries[index];
+    return entry ? [{ ...entry, ...item }] : [];
+  });
 }
 
 /** Undefined if the files have errors, which the workspace then has. */
@@ -70,11 +79,8 @@ export async function read(run: Run): Promise<Reading | undefined> {
   const desired = await withRenamesFound(own.desired, first, session, rules);
   const state = desired === own.desired ? first : await observer.observe(desired);
   const plan = planWorkspace(desired, state, rules);
-  const sources = itemsIn(own.files).flatMap((item, index) => {
-    const entry = plan.entries[index];
-    return entry ? [{ ...entry, ...item }] : [];
-  });
-  return { ...run, snapshot, declarations, own, others, rules, state, plan, sources };
+  const sources = sourcesOf(plan, own.files);
+  return { ...run, snapshot, declarations, own, others, rules, observer, state, plan, sources };
 }
 
 /** An entry without a uid loses its source to a rename. That source's marker still records just what the entry says. */
