@@ -69,7 +69,7 @@ export const CODES = {
     'bad-option': 'A flag, an option or an input cannot be used',
     'config-not-used':
       'Warning: a run in a subfolder has its own address and paths, and leaves the `grafsync.yaml` above aside',
-    'bad-target': 'A `--target` fits nothing, or needs a change that it leaves out',
+    'bad-target': 'A `--target`, or a uid given to `pull`, fits nothing. Or a target needs a change that it leaves out',
     'unknown-workspace': 'No workspace has that name',
     'duplicate-workspace': 'Two workspaces are one Grafana organisation',
     'prune-without-owner': 'Pruning needs an owner',

@@ -218,7 +218,7 @@ describe('what is left', () => {
 
   it('every secret, which is neither needed, written nor printed', async () => {
     const text = (user: string) =>
-      `${HEAD}  - { name: A, uid: a, type: x, user: ${user}, url: "http://a", secureJsonData: { p: canary-1, q: "\${Q}", r: "$__file{../r}" } }\n`;
+      `${HEAD}  - { name: A, uid: a, type: x, user: ${user}, url: "http://a", secureJsonData: { p: canary-1, s:canary-7, t: "\${Q}canary-8\${Q}", q: "\${Q}", r: "$__file{../r}" } }\n`;
     const { repo, org } = await setUp();
     repo.write('r', 'canary-2');
     repo.write(FILE, text('a'));

@@ -1,5 +1,5 @@
 // An edit as it may be printed. A changed line can also hold a secret that git spells out.
-import { isAlias, isScalar } from 'yaml';
+import { isAlias, isPair, isScalar } from 'yaml';
 import { isSecretLookingKey, maskEmbeddedSecrets } from '../../model/embedded-secrets.js';
 import { MASK } from '../../model/secret.js';
 import type { Hunk } from './lines.js';
@@ -15,7 +15,7 @@ import {
   valueOf,
 } from './syntax.js';
 
-const ONLY_A_REFERENCE = /^\$(__\w+)?\{(?!.*:-)[^\s]*\}$/;
+const ONLY_A_REFERENCE = /^\$(__\w+)?\{(?:[^\s{}$:]|:(?!-)|\$\{[\w.]+\})*\}$/;
 
 /** A unified diff without its file names, and without context. */
 export function showEdit(before: string, after: string, hunks: readonly Hunk[], isJson: boolean): string {
@@ -44,8 +44,12 @@ function masked(written: string, isJson: boolean): string {
     }
   }
 
+  // In `{password:hunter2}`, the secret is a key without a value.
+  const strays = [...secrets].flatMap(itemsOf).flatMap((item) => (isPair(item) && !item.value ? item.key : []));
+  for (const key of strays) secrets.add(key);
+
   let [result, copied] = ['', 0];
-  for (const node of nodes) {
+  for (const node of [...nodes, ...strays].sort((a, b) => a.range[0] - b.range[0])) {
     if (!isScalar(node) || node.source === '' || ONLY_A_REFERENCE.test(node.source)) continue;
     const isSecret = secrets.has(node) && !/^(true|false|null)$/.test(node.source);
     const shown = isSecret ? MASK : maskEmbeddedSecrets(node.source);

@@ -4,6 +4,8 @@ import { expect } from 'vitest';
 import { isCollection, isMap, isPair, isSeq, Lexer, parseAllDocuments } from 'yaml';
 import type { Path, Touched } from './ui-edits.js';
 
+type Span = [start: number, end: number, keepsComment: boolean];
+
 const camelCase = (key) => String(key).replace(/_(\w)/g, (_, letter) => letter.toUpperCase());
 
 function textOf(bytes: Buffer) {
@@ -52,15 +54,23 @@ function spansToCut(entry, other, touched: Touched[], side: keyof Touched) {
       const isItself = outermost === path.length - 1;
       const item = itemAt(entry, path.slice(0, outermost + 1));
       const isAbsentHere = isItself && path === whole && !one[side] && index !== -1;
-      return item && !isAbsentHere ? [spanOf(item)] : [];
+      const counterpart = isItself && one.after ? itemAt(other, path) : undefined;
+      const keepsComment = counterpart !== undefined && !isFilled(item);
+      return item && !isAbsentHere ? [[...spanOf(item), keepsComment] as Span] : [];
     });
   });
 }
 
-function remainder(text: string, spans: [number, number][]) {
-  const cuts = spans.map(([start, end]) => [start, start + text.slice(start, end).trimEnd().length]);
+function remainder(text: string, spans: Span[]) {
+  const cuts = spans.map(([start, end, keeps]): Span => [
+    start,
+    start + text.slice(start, end).trimEnd().length,
+    keeps,
+  ]);
+  const losesComment = (start: number, end: number) =>
+    cuts.some(([from, to, keeps]) => !keeps && from < end && start < to);
   const isCut = (start: number, end: number) => cuts.some(([from, to]) => from < end && start < to);
-  const [tokens, comments] = [[], []] as string[][];
+  const [tokens, comments, lasting] = [[], [], []] as string[][];
   const commentLines = new Set<number>();
   let at = 0;
   for (const token of new Lexer().lex(text)) {
@@ -68,6 +78,7 @@ function remainder(text: string, spans: [number, number][]) {
     const lineStart = text.lastIndexOf('\n', at) + 1;
     const isComment = /^#.*\r?$/.test(token);
     if (isComment && text.slice(lineStart, at).trim() === '') commentLines.add(lineStart);
+    if (isComment && !losesComment(lineStart, at)) lasting.push(token);
     if (isComment) comments.push(token);
     else if (!/^[\s,-]*$/.test(token) && !isCut(at, at + token.length)) tokens.push(token.trimEnd());
     at += token.length;
@@ -75,7 +86,7 @@ function remainder(text: string, spans: [number, number][]) {
   const lines = [...text.matchAll(/[^\n]+\n?|\n/g)]
     .filter(({ 0: line, index }) => commentLines.has(index) || !isCut(index, index + line.length))
     .map(([line]) => (line.endsWith('\n') ? line : line + (text.includes('\r') ? '\r\n' : '\n')));
-  return { tokens, lines, comments };
+  return { tokens, lines, comments, lasting };
 }
 
 /** A neighbour may gain or lose a comma, or be handed a dash. */
@@ -108,5 +119,6 @@ export function expectSameBytesApartFrom(touched: Touched[][], beforeBytes: Buff
     now.comments.filter((comment) => !old.comments.includes(comment)),
     story,
   ).toEqual([]);
+  expect(now.comments, story).toEqual(expect.arrayContaining(old.lasting));
   if (before.text.includes('\r')) expect(after.text).not.toMatch(/(?<!\r)\n/);
 }
