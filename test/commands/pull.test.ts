@@ -103,6 +103,12 @@ it.each<[string, string, object, string]>([
     { jsonData: { a: undefined } },
     '    jsonData: {} # c\n',
   ],
+  [
+    'an item of another kind',
+    '    jsonData:\n      l:\n        - a # c\n',
+    { jsonData: { l: [{ b: 1 }] } },
+    '    jsonData:\n      l:\n        - { b: 1 } # c\n',
+  ],
   ['a tag', '    jsonData:\n      a: !!str 1 # c\n', { jsonData: { a: 2 } }, '    jsonData:\n      a: 2 # c\n'],
   ['an unused anchor', '    user: &u a\n', { user: 'b' }, '    user: &u b\n'],
   [

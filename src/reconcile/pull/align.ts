@@ -23,7 +23,8 @@ export function keysOf(...values: (Json | undefined)[]): string[] {
 /** From 0, for items that cannot be one, to 1 for the same. Two edits count for less than one item that stays. */
 function likeness(wanted: Json | undefined, live: Json | undefined): number {
   if (fits(wanted, live)) return 1;
-  if (typeof wanted !== 'object' && typeof live !== 'object') return 0.001;
+  // A plain value can give way to anything on its own line, and so keeps its comment.
+  if (typeof wanted !== 'object') return typeof live === 'object' ? 0.0001 : 0.001;
   if (!isJsonObject(wanted) || !isJsonObject(live)) return 0;
   const keys = keysOf(wanted, live);
   const same = keys.filter((key) => wanted[key] !== MASK && fits(valueAt(wanted, key), valueAt(live, key)));

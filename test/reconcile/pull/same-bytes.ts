@@ -45,7 +45,9 @@ function spansToCut(entry, other, touched: Touched[], side: keyof Touched) {
     const inOverrides = ['prod', 'p*'].map((layer) => ['overrides', layer, ...upToList]);
     // What went under overrides leaves the entry's own line alone.
     const isOverridden = inOverrides.some((path) => itemAt(entry, path) ?? itemAt(other, path));
-    const paths = [...inOverrides, ...(isOverridden ? [] : [whole])];
+    // The keys of a mapping each go their own way.
+    const isSplit = index === -1 && [entry, other].some((one) => isMap(itemAt(one, whole)?.value));
+    const paths = [...inOverrides, ...(isOverridden && !isSplit ? [] : [whole])];
     return paths.flatMap((path) => {
       const outermost = path.findIndex((_, depth) => {
         const start = path.slice(0, depth + 1);
@@ -70,7 +72,7 @@ function remainder(text: string, spans: Span[]) {
   const losesComment = (start: number, end: number) =>
     cuts.some(([from, to, keeps]) => !keeps && from < end && start < to);
   const isCut = (start: number, end: number) => cuts.some(([from, to]) => from < end && start < to);
-  const [tokens, comments, lasting] = [[], [], []] as string[][];
+  const [tokens, comments, lasting, borrowings] = [[], [], [], []] as string[][];
   const commentLines = new Set<number>();
   let at = 0;
   for (const token of new Lexer().lex(text)) {
@@ -79,6 +81,7 @@ function remainder(text: string, spans: Span[]) {
     const isComment = /^#.*\r?$/.test(token);
     if (isComment && text.slice(lineStart, at).trim() === '') commentLines.add(lineStart);
     if (isComment && !losesComment(lineStart, at)) lasting.push(token);
+    if (/^[*&]|(?<!\$)\$\{[A-Z]/.test(token) && !isComment) borrowings.push(token.trimEnd());
     if (isComment) comments.push(token);
     else if (!/^[\s,-]*$/.test(token) && !isCut(at, at + token.length)) tokens.push(token.trimEnd());
     at += token.length;
@@ -86,7 +89,7 @@ function remainder(text: string, spans: Span[]) {
   const lines = [...text.matchAll(/[^\n]+\n?|\n/g)]
     .filter(({ 0: line, index }) => commentLines.has(index) || !isCut(index, index + line.length))
     .map(([line]) => (line.endsWith('\n') ? line : line + (text.includes('\r') ? '\r\n' : '\n')));
-  return { tokens, lines, comments, lasting };
+  return { tokens, lines, comments, lasting, borrowings };
 }
 
 /** A neighbour may gain or lose a comma, or be handed a dash. */
@@ -108,6 +111,8 @@ export function expectSameBytesApartFrom(touched: Touched[][], beforeBytes: Buff
   );
   const story = `${before.text}\n=== became ===\n${after.text}`;
   expect(now.tokens, story).toEqual(old.tokens);
+  // No reference, anchor or alias goes, not even with a value that changed.
+  expect(now.borrowings, story).toEqual(expect.arrayContaining(old.borrowings));
 
   // A line in brackets may hold other values beside a changed one, on either side. Its tokens were compared above.
   const [kept, left] = [withoutPunctuation(old.lines), withoutPunctuation(now.lines)];
