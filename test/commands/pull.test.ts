@@ -249,6 +249,9 @@ describe('what is left', () => {
     expect(errorsIn(await pull(options))).toEqual(containing('cannot be compared'));
     expect(errorsIn(await pull({ ...options, env: { ...options.env, ...env } }))).toEqual(containing('never writes'));
     expect(repo.read(FILE)).toBe(text);
+    save(org, 'a', { user: 'u' });
+    expect(errorsIn(await pull({ ...options, force: true }))).toEqual(containing('cannot be compared'));
+    expect(repo.read(FILE)).toBe(`${text}    user: u\n`);
   });
 
   it('an edit that would make the files invalid, but not the others', async () => {

@@ -113,8 +113,8 @@ function unpullable(source: Source, state: Reading['state'], isTaken: boolean): 
     found.push(...problems.map(({ code, message }) => aboutEntry(source, 'error', code, message, key)));
   }
   // Grafana's value stands in for one that was not read. So if it has changed, git seems to have moved with it.
-  const seemsMovedWithIt = change?.moved === 'both' || change?.reasons.includes('record-outdated');
-  if (seemsMovedWithIt && desired.unresolved.length > 0) {
+  const seemsMovedWithIt = isTaken && change?.moved === 'both' && desired.unresolved.length > 0;
+  if (seemsMovedWithIt || change?.reasons.includes('skipped-field-changed')) {
     const paths = desired.unresolved.map(fromPointer);
     const message = `has changed since its last apply, and ${paths.map(describePath).join(', ')} cannot be compared without its secret. "grafsync drift" with access to it tells.`;
     found.push(aboutEntry(source, 'error', 'not-pulled', message, ...(paths[0] ?? [])));
