@@ -1,16 +1,20 @@
 import { randomBytes } from 'node:crypto';
 import { plainError, type Refusal, typedError } from './http/replies.js';
 import type { Profile } from './profiles.js';
+import { SERVER_ADMIN_ID } from './state/people.js';
 
-export type Role = 'Admin' | 'Viewer';
+/** A Creator is an Editor who may also create sources, and list teams and accounts. */
+export type Role = 'Admin' | 'Creator' | 'Viewer';
 
 export interface Caller {
   kind: 'user' | 'token';
+  userId: number;
   orgId: number;
   role: Role;
 }
 
 interface Token {
+  userId: number;
   orgId: number;
   role: Role;
   state: 'valid' | 'expired' | 'revoked';
@@ -39,9 +43,9 @@ export class Accounts {
     this.#profile = profile;
   }
 
-  addToken(orgId: number, role: Role): string {
+  addToken(orgId: number, role: Role, userId: number): string {
     const token = `glsa_sandbox${randomBytes(16).toString('hex')}`;
-    this.#tokens.set(token, { orgId, role, state: 'valid' });
+    this.#tokens.set(token, { userId, orgId, role, state: 'valid' });
     return token;
   }
 
@@ -56,7 +60,7 @@ export class Accounts {
     if (scheme === 'Bearer') return this.#authenticateToken(credential, askedOrgId);
     if (scheme !== 'Basic') throw this.#failure('missing');
     if (Buffer.from(credential, 'base64').toString() !== 'admin:admin') throw this.#failure('password');
-    return { kind: 'user', orgId: askedOrgId ?? this.currentOrgId, role: 'Admin' };
+    return { kind: 'user', userId: SERVER_ADMIN_ID, orgId: askedOrgId ?? this.currentOrgId, role: 'Admin' };
   }
 
   #authenticateToken(credential: string, askedOrgId: number | undefined): Caller {
@@ -66,7 +70,7 @@ export class Accounts {
     if (this.#profile.rejectsTokenInOtherOrg && askedOrgId !== undefined && askedOrgId !== token.orgId) {
       throw typedError(401, 'api-key.organization-mismatch', 'API key does not belong to the requested organization');
     }
-    return { kind: 'token', orgId: token.orgId, role: token.role };
+    return { kind: 'token', userId: token.userId, orgId: token.orgId, role: token.role };
   }
 
   #failure(reason: keyof typeof FAILURES): Refusal {

@@ -1,14 +1,20 @@
 import { Accounts } from './accounts.js';
 import { LoopbackClient } from './backends/loopback-client.js';
-import { installedPlugins, type Plugin } from './plugins.js';
 import { type GrafanaVersion, type Profile, PROFILES } from './profiles.js';
 import { OrgState } from './state/org-state.js';
+import { PluginTable } from './state/plugin-table.js';
 
 export interface GrafanaOptions {
   /** Default 12.4. */
   grafanaVersion?: GrafanaVersion;
   /** Behave as Amazon Managed Grafana. */
   amg?: boolean;
+  /** With permissions on sources and, unless `amg`, query caching and label rules. */
+  enterprise?: boolean;
+  /** Default true. Without it there is no route to install a plugin. */
+  pluginAdmin?: boolean;
+  /** How long a plugin that was just installed comes and goes. Default 2000 with `amg`, otherwise 0. */
+  pluginSpreadMs?: number;
   /** Wait this long before handling each request. */
   latencyMs?: number;
   /** Serve under this path, such as `/grafana`. */
@@ -35,7 +41,7 @@ export interface GrafanaOptions {
 export class Grafana {
   readonly options: Required<GrafanaOptions>;
   readonly profile: Profile;
-  readonly plugins: Map<string, Plugin>;
+  readonly plugins: PluginTable;
   readonly accounts: Accounts;
   readonly backends = new LoopbackClient();
   readonly #orgs = new Map<number, OrgState>();
@@ -46,6 +52,9 @@ export class Grafana {
     this.options = {
       grafanaVersion: options.grafanaVersion ?? '12.4',
       amg: options.amg ?? false,
+      enterprise: options.enterprise ?? false,
+      pluginAdmin: options.pluginAdmin ?? true,
+      pluginSpreadMs: options.pluginSpreadMs ?? (options.amg ? 2000 : 0),
       latencyMs: options.latencyMs ?? 0,
       subPath: subPath.map((segment) => `/${segment}`).join(''),
       listLimit: options.listLimit ?? 5000,
@@ -58,12 +67,16 @@ export class Grafana {
       sleepMs: options.sleepMs ?? 0,
     };
     this.profile = PROFILES[this.options.grafanaVersion];
-    this.plugins = installedPlugins(this.profile);
+    this.plugins = new PluginTable(this.profile);
     this.accounts = new Accounts(this.profile);
   }
 
   get hasRbac(): boolean {
     return !(this.options.amg && this.profile.major === 9);
+  }
+
+  get hasSourcePermissions(): boolean {
+    return this.options.enterprise && this.hasRbac;
   }
 
   get hasApis(): boolean {
@@ -73,7 +86,7 @@ export class Grafana {
   org(id: number): OrgState {
     let org = this.#orgs.get(id);
     if (!org) {
-      org = new OrgState(id, this.options.caseInsensitiveNames);
+      org = new OrgState(id, this.options.caseInsensitiveNames, this.profile.major < 10);
       this.#orgs.set(id, org);
     }
     return org;

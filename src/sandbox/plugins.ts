@@ -19,6 +19,8 @@ export interface Plugin {
   logoUrl: string;
   hasBackend: boolean;
   hasHealthCheck: boolean;
+  /** Empty for a core plugin. */
+  version: string;
 }
 
 const CATALOG: CatalogEntry[] = [
@@ -58,7 +60,28 @@ const CATALOG: CatalogEntry[] = [
   { id: 'zipkin', name: 'Zipkin', backendSince: 12 },
 ];
 
-/** The installed plugins, by every type string that names one in this version. */
+/** These can be installed, and are not at first. */
+const ON_OFFER = new Map([
+  ['grafana-github-datasource', 'GitHub'],
+  ['grafana-sentry-datasource', 'Sentry'],
+  ['marcusolsson-csv-datasource', 'CSV'],
+  ['redis-datasource', 'Redis'],
+]);
+
+/** Made up, and the same for every plugin that is not core. */
+const OLDEST_VERSION = '1.0.0';
+export const CATALOGUE_VERSIONS = [OLDEST_VERSION, '2.0.0', '2.1.0'];
+export const UNSUPPORTED_VERSION = '3.0.0';
+
+export function isCorePlugin(kind: string): boolean {
+  return CATALOG.some(({ id }) => id === kind) && /^[a-z]+$|-(azure-monitor|postgresql|pyroscope|testdata)-/.test(kind);
+}
+
+export function nameInCatalogue(id: string): string | undefined {
+  return ON_OFFER.get(id) ?? CATALOG.find((entry) => entry.id === id)?.name;
+}
+
+/** The plugins that a server starts with, by every type string that names one in this version. */
 export function installedPlugins(profile: Profile): Map<string, Plugin> {
   const byType = new Map<string, Plugin>();
   for (const { id: kind, name, oldId = kind, backendSince = 0, healthSince = 0 } of CATALOG) {
@@ -70,6 +93,7 @@ export function installedPlugins(profile: Profile): Map<string, Plugin> {
       logoUrl: `public/plugins/${id}/img/logo.svg`,
       hasBackend: profile.major >= backendSince,
       hasHealthCheck: profile.major >= healthSince,
+      version: isCorePlugin(kind) ? '' : OLDEST_VERSION,
     };
     byType.set(id, plugin).set(oldId, plugin);
   }

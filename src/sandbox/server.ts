@@ -29,7 +29,11 @@ export interface Sandbox {
   peakInFlight: number;
   /** Direct access to an org's stored state. The org is made on first use. */
   org(id?: number): Org;
-  addToken(grant?: { orgId?: number; role?: Role }): string;
+  /** Each token has a service account of its own. That of `token` is named `sandbox`. */
+  addToken(grant?: { orgId?: number; role?: Role; name?: string }): string;
+  /** Undefined when it is not installed. */
+  pluginVersion(id: string): string | undefined;
+  removePlugin(id: string): void;
   expireToken(token: string): void;
   revokeToken(token: string): void;
   /** Sets the function that runs before each request is handled, or removes it. */
@@ -65,10 +69,18 @@ export async function startSandbox(options: SandboxOptions = {}): Promise<Sandbo
   server.listen(options.port ?? 0, HOST);
   await once(server, 'listening');
   const { port } = server.address() as AddressInfo;
+  const addToken: Sandbox['addToken'] = ({ orgId = 1, role = 'Admin', name } = {}) => {
+    const { people } = grafana.org(orgId);
+    const account = people.addServiceAccount(
+      name ?? `account ${people.persons.size}`,
+      role === 'Creator' ? 'Editor' : role,
+    );
+    return grafana.accounts.addToken(orgId, role, account.id);
+  };
 
   return {
     url: `${options.tls ? 'https' : 'http'}://${HOST}:${port}${subPath}`,
-    token: grafana.accounts.addToken(1, 'Admin'),
+    token: addToken({ name: 'sandbox' }),
     requests: exchanges.requests,
     get peakInFlight() {
       return exchanges.peakInFlight;
@@ -77,7 +89,9 @@ export async function startSandbox(options: SandboxOptions = {}): Promise<Sandbo
       exchanges.peakInFlight = count;
     },
     org: (id = 1) => controlOrg(grafana, grafana.org(id)),
-    addToken: ({ orgId = 1, role = 'Admin' } = {}) => grafana.accounts.addToken(orgId, role),
+    addToken,
+    pluginVersion: (id) => grafana.plugins.stored(id)?.version,
+    removePlugin: (id) => grafana.plugins.remove(id),
     expireToken: (token) => grafana.accounts.endToken(token, 'expired'),
     revokeToken: (token) => grafana.accounts.endToken(token, 'revoked'),
     intercept: (interceptor) => {

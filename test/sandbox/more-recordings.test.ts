@@ -1,7 +1,7 @@
 // Grafana 11 is not simulated. Its recordings are held against 12.4, the next version that is.
 import { describe, expect, it } from 'vitest';
-import type { Body } from '../contract/http.js';
-import { openSandbox } from './helpers.js';
+import { type Body, connect } from '../contract/http.js';
+import { openSandbox, source, SOURCES } from './helpers.js';
 import { corpus, readRecordings, replaySources, shapeOf } from './replay.js';
 
 const recordings = readRecordings('more-recordings');
@@ -101,6 +101,51 @@ describe.skipIf(!corpus)('recordings of Grafana 11 and later, in $GRAFSYNC_CORPU
     const saved = new Map(plugins.responseBody.map(({ id, name, type }: Body) => [id, { id, name, type }]));
     const shared = (await send('GET', plugins.path)).body.filter(({ id }: Body) => saved.has(id));
     expect(shared).toHaveLength(19);
-    expect(shared).toEqual(shared.map(({ id }: Body) => saved.get(id)));
+    expect(shared).toMatchObject(shared.map(({ id }: Body) => saved.get(id)));
+    const withVersion = plugins.responseBody.filter(({ info }: Body) => typeof info.version === 'string');
+    expect(withVersion).toHaveLength(saved.size);
+    expect(shared.map(({ info }: Body) => typeof info.version)).toEqual(shared.map(() => 'string'));
+  });
+
+  it('a new source has the saved default grants, and a batch makes the saved rows of the others', async () => {
+    // The backup left out what was false. Ids and logins are the server's own.
+    const rowsOf = (rows: Body[]) =>
+      rows
+        .map(({ id, userId, teamId, userLogin, userAvatarUrl: _user, teamAvatarUrl: _team, ...row }) => ({
+          ...Object.fromEntries(Object.entries(row).filter(([, value]) => value !== false)),
+          kinds: [id, userId, teamId, userLogin].map((value) => typeof value),
+          roleName: row.roleName.replace(/\d+/, 'N'),
+          actions: row.actions.toSorted(),
+        }))
+        .toSorted((a: Body, b: Body) => (a.roleName + a.permission).localeCompare(b.roleName + b.permission));
+    const { org, sandbox } = await openSandbox({ enterprise: true, grafanaVersion: '10.4' });
+    const send = connect(sandbox.url, 'admin:admin');
+    for (const { path, responseBody } of exchangesOf('gdg', '/api/access-control')) {
+      await send('POST', SOURCES, source(path.split('/').at(-1) ?? ''));
+      const permissions = responseBody
+        .filter(({ userId, teamId }: Body) => teamId || userId > 1)
+        .map(({ team, userId, permission }: Body) =>
+          team ? { teamId: org.addTeam(team).id, permission } : { userId: org.addUser(`u${userId}`).id, permission },
+        );
+      await send('POST', path, { permissions });
+      expect(rowsOf((await send('GET', path)).body), path).toEqual(rowsOf(responseBody));
+    }
+  });
+
+  it('teams, users and service accounts have no field that the saved ones lack', async () => {
+    const { org, send } = await openSandbox({ grafanaVersion: '9.4' });
+    org.addTeam('A team');
+    const firstOf = (body: Body) => body.teams?.[0] ?? body.serviceAccounts?.[0] ?? body[0] ?? body;
+    const kindsOf = (body: Body) =>
+      Object.fromEntries(Object.entries(firstOf(body)).map(([key, value]) => [key, typeof value]));
+    for (const [file, path] of [
+      ['gdg', '/api/teams/search'],
+      ['users', '/api/org/users'],
+      ['users', '/api/user'],
+      ['service-accounts', '/api/serviceaccounts/search'],
+    ]) {
+      const saved = exchangesOf(file, path).find(({ responseBody }) => responseBody.totalCount !== 0);
+      expect(kindsOf(saved?.responseBody), path).toMatchObject(kindsOf((await send('GET', path)).body));
+    }
   });
 });

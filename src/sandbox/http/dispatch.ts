@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Caller } from '../accounts.js';
 import type { Grafana } from '../grafana.js';
-import { isAllowed } from '../roles.js';
+import { isAllowed, isDecidedByGrants } from '../roles.js';
 import { publicReply } from '../routes/public.js';
 import type { Dispatcher, SandboxRequest } from './exchange.js';
 import { accessDenied, plainError, redirect, Refusal, type Reply, unknownRoute } from './replies.js';
@@ -68,6 +68,7 @@ function switchOrgByQuery(grafana: Grafana, caller: Caller, query: URLSearchPara
 type Admission = Pick<Call, 'grafana' | 'org' | 'caller' | 'action' | 'params'>;
 
 function admit(grafana: Grafana, caller: Caller, { route: { action }, params }: Match): Admission {
-  if (!isAllowed(caller.role, action, grafana.hasRbac)) throw accessDenied(action, grafana.hasRbac);
+  if (!isAllowed(caller.role, action, grafana.hasRbac) && !isDecidedByGrants({ grafana, caller }, action))
+    throw accessDenied(action, grafana.hasRbac);
   return { grafana, org: grafana.org(caller.orgId), caller, action, params: decodeParams(params) };
 }

@@ -7,7 +7,6 @@ const action = 'orgs:read';
 export const discoveryRoutes: Route[] = [
   { method: 'GET', pattern: '/api/org', action, handle: currentOrg },
   { method: 'GET', pattern: '/api/frontend/settings', action, handle: frontendSettings },
-  { method: 'GET', pattern: '/api/plugins', action, handle: listPlugins },
   { method: 'POST', pattern: '/api/user/using/:id', action, handle: switchOrg },
 ];
 
@@ -17,22 +16,17 @@ function currentOrg({ org: { id } }: Call): Reply {
 }
 
 function frontendSettings({ grafana: { profile, options, hasApis }, org }: Call): Reply {
-  const buildInfo = { version: profile.release, commit: 'sandbox', edition: 'Open Source' };
+  const buildInfo = {
+    version: profile.release,
+    commit: 'sandbox',
+    edition: options.enterprise ? 'Enterprise' : 'Open Source',
+  };
   return ok({
     appSubUrl: options.subPath,
     buildInfo,
     namespace: hasApis ? namespaceOf(org.id) : undefined,
     unifiedAlertingEnabled: options.unifiedAlerting,
   });
-}
-
-function listPlugins({ grafana, query }: Call): Reply {
-  const plugins = [
-    ...[...new Set(grafana.plugins.values())].map(({ id, name }) => ({ id, name, type: 'datasource' })),
-    { id: 'timeseries', name: 'Time series', type: 'panel' },
-  ];
-  const type = query.get('type');
-  return ok(plugins.filter((plugin) => !type || plugin.type === type));
 }
 
 function switchOrg({ grafana, caller, params }: Call): Reply {

@@ -1,6 +1,7 @@
 import { ok, plainError, type Reply } from '../http/replies.js';
 import type { Call, Route } from '../http/router.js';
 import { compareText } from '../json.js';
+import { isGranted } from '../roles.js';
 import { CREATE_FAILURE, createSource } from '../rules/create-source.js';
 import { requireSource } from '../rules/find-source.js';
 import { UPDATE_FAILURE, updateSource } from '../rules/update-source.js';
@@ -27,14 +28,15 @@ export const sourceRoutes: Route[] = [
 ];
 
 /** Nothing in the answer shows that it was cut. */
-function list({ grafana, org }: Call): Reply {
+function list(call: Call): Reply {
+  const { grafana, org } = call;
   const { listLimit } = grafana.options;
   let rows = org.sources.all();
   if (listLimit > 0 && rows.length > listLimit) {
     rows = rows.toSorted((a, b) => compareText(a.name, b.name)).slice(0, listLimit);
   }
   const sorted = rows.toSorted((a, b) => compareText(a.name.toLowerCase(), b.name.toLowerCase()));
-  return ok(sorted.map((row) => listView(grafana, row)));
+  return ok(sorted.filter(({ uid }) => isGranted(call, uid)).map((row) => listView(grafana, row)));
 }
 
 function get(call: Call): Reply {

@@ -40,6 +40,11 @@ export function createSource(call: Call): StoredSource {
   };
   if (overflowsColumn(grafana, row)) throw plainError(500, CREATE_FAILURE);
   org.sources.saveAsOnlyDefault(row);
+  if (grafana.hasSourcePermissions) {
+    org.grants.set(uid, 'builtins:Viewer', 'Query');
+    org.grants.set(uid, 'builtins:Editor', 'Query');
+    org.grants.set(uid, `users:${call.caller.userId}`, profile.major >= 10 ? 'Admin' : 'Edit');
+  }
   if (options.forbiddenAfterCreate > 0) org.pendingDenials.set(row.id, options.forbiddenAfterCreate);
   return row;
 }

@@ -1,5 +1,6 @@
 import { accessDenied, plainError } from '../http/replies.js';
 import type { Call } from '../http/router.js';
+import { isGranted } from '../roles.js';
 import type { StoredSource } from '../state/rows.js';
 import { UID_CHARACTERS } from './source-command.js';
 
@@ -32,7 +33,9 @@ function parseId(text = ''): number {
   return Number(text);
 }
 
-function permitted({ org, action, grafana }: Call, row: StoredSource): StoredSource {
+function permitted(call: Call, row: StoredSource): StoredSource {
+  const { org, action, grafana } = call;
+  if (!isGranted(call, row.uid)) throw accessDenied(action, grafana.hasRbac);
   const denials = org.pendingDenials.get(row.id) ?? 0;
   if (denials === 0) return row;
   org.pendingDenials.set(row.id, denials - 1);

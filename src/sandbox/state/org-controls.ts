@@ -1,6 +1,7 @@
 import { isSchema2 } from '../dashboards/api-versions.js';
 import type { Grafana } from '../grafana.js';
 import type { JsonObject } from '../json.js';
+import { type AccessControls, controlAccess } from './access-controls.js';
 import type { OrgState } from './org-state.js';
 import {
   type AlertRule,
@@ -21,7 +22,7 @@ interface Schema2Dashboard {
 }
 
 /** Reads and writes an org's state behind the API's back. Rows go in and come out as copies. */
-export interface Org {
+export interface Org extends AccessControls {
   /**
    * Stores a source with no checks and no effect on the default. If its uid exists, the fields given replace that
    * row's, each one whole, and the others (`version` too) stay.
@@ -45,6 +46,7 @@ export interface Org {
 
 export function controlOrg(grafana: Grafana, org: OrgState): Org {
   return {
+    ...controlAccess(org),
     put: (row) => structuredClone(putSource(grafana, org, copyOfDefined(row))),
     get: (uid) => structuredClone(org.sources.byUid(uid)),
     all: () => structuredClone(org.sources.all()),

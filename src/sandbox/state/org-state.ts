@@ -1,5 +1,7 @@
 import { DashboardTable } from './dashboard-table.js';
-import type { AlertRule, LibraryPanel, StoredCorrelation, StoredSource } from './rows.js';
+import { GrantTable } from './grant-table.js';
+import { People } from './people.js';
+import type { AlertRule, CacheSettings, LibraryPanel, StoredCorrelation, StoredSource, TeamRules } from './rows.js';
 import { SourceCache } from './source-cache.js';
 import { SourceTable } from './source-table.js';
 
@@ -14,8 +16,16 @@ export class OrgState {
   readonly dashboards = new DashboardTable();
   readonly alertRules = new Map<string, AlertRule>();
   readonly libraryPanels = new Map<string, LibraryPanel>();
+  readonly people: People;
+  readonly grants = new GrantTable();
+  /** These two are by source id. */
+  readonly labelRules = new Map<number, TeamRules[]>();
+  readonly caching = new Map<number, CacheSettings>();
+  readonly #grantsOutliveSources: boolean;
 
-  constructor(id: number, ignoreCase: boolean) {
+  constructor(id: number, ignoreCase: boolean, grantsOutliveSources: boolean) {
+    this.people = new People(id);
+    this.#grantsOutliveSources = grantsOutliveSources;
     this.id = id;
     this.sources = new SourceTable(ignoreCase);
     this.cache = new SourceCache(this.sources);
@@ -23,7 +33,8 @@ export class OrgState {
 
   deleteSource(row: StoredSource): void {
     this.sources.delete(row);
-    this.pendingDenials.delete(row.id);
+    for (const byId of [this.pendingDenials, this.labelRules, this.caching]) byId.delete(row.id);
+    if (!this.#grantsOutliveSources) this.grants.dropSource(row.uid);
     for (const { uid, sourceUID } of this.correlations.values()) {
       if (sourceUID === row.uid) this.correlations.delete(uid);
     }

@@ -35,6 +35,18 @@ export interface StoredCorrelation {
   config: { field?: string; target?: JsonObject; transformations?: unknown[] };
 }
 
+export interface TeamRules {
+  teamUid: string;
+  rules: string[];
+}
+
+export interface CacheSettings {
+  enabled: boolean;
+  useDefaultTTL: boolean;
+  ttlQueriesMs: number;
+  ttlResourcesMs: number;
+}
+
 export type DashboardJson = JsonObject & { uid: string; title: string };
 
 export interface DashboardContent {
