@@ -1,10 +1,12 @@
 import { join, relative, resolve } from 'node:path';
+import { hasCode } from '../grafana/failures.js';
 import { Variables } from '../load/convert/variables.js';
 import { editorLines } from '../load/editor-line.js';
 import { writeNewFiles } from '../load/new-files.js';
 import { formatSourceFile } from '../load/write.js';
 import type { DataSource, DataSourceSummary } from '../model/data-source.js';
 import { notice, warning } from '../model/diagnostic.js';
+import { toDiagnostic } from '../model/errors.js';
 import type { Inspection } from '../model/inspection.js';
 import { compareText } from '../model/json.js';
 import { describeOwner, ownershipOf } from '../model/marker.js';
@@ -44,7 +46,12 @@ export function exportWorkspace(options: ExportOptions): Promise<Inspection<{ fi
         ? await findEach(session, workspace, [options.uids].flat())
         : (await listAll(session, workspace)).sources;
       const sources = await readExportable(session, workspace, candidates, ownerOf(options, config));
-      const attachments = await readAttachments(session.client, () => sources.map(({ uid }) => uid));
+      const attachments = await readAttachments(session.client, () => sources.map(({ uid }) => uid), {
+        onFailure(key, cause) {
+          if (!hasCode(cause, 'forbidden')) throw cause;
+          workspace.report(warning('not-exported', `The ${key} stay unmanaged. ${toDiagnostic(cause).message}`));
+        },
+      });
       const defaults = sources.filter(({ isDefault }) => isDefault);
       if (defaults.length > 1) {
         workspace.report(

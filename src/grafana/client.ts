@@ -4,12 +4,16 @@ import type { HttpResponse } from '../model/http.js';
 import { numberAt } from '../model/json.js';
 import { heldSecrets } from '../model/masking.js';
 import { Secret } from '../model/secret.js';
+import { Caching } from './caching.js';
 import { Catalog } from './catalog.js';
 import { Correlations } from './correlations.js';
 import { decodeDataSource, decodeDeleted, decodeSummary, decodeWritten } from './decode.js';
+import { Directory } from './directory.js';
 import { stringifyExactly } from './exact-numbers.js';
 import { GrafanaError, hasCode } from './failures.js';
 import { checkHealth, type Health } from './health.js';
+import { LabelRules } from './label-rules.js';
+import { Permissions } from './permissions.js';
 import { callProxy, type ProxyOptions } from './proxy.js';
 import { type LegacyQueryResult, type QueryRequest, runLegacyQuery, runQuery } from './query.js';
 import { decodeList, segment, type Transport, unlessMissing } from './transport.js';
@@ -25,6 +29,10 @@ const byId = (id: number) => `${BASE}/${segment(id)}`;
  */
 export class GrafanaClient {
   readonly correlations: Correlations;
+  readonly permissions: Permissions;
+  readonly labelRules: LabelRules;
+  readonly caching: Caching;
+  readonly directory: Directory;
   readonly catalog: Catalog;
   readonly #transport: Transport;
 
@@ -32,6 +40,10 @@ export class GrafanaClient {
   constructor(transport: Transport) {
     this.#transport = transport;
     this.correlations = new Correlations(transport);
+    this.permissions = new Permissions(transport);
+    this.labelRules = new LabelRules(transport);
+    this.caching = new Caching(transport);
+    this.directory = new Directory(transport);
     this.catalog = new Catalog(transport);
   }
 

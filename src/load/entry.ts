@@ -1,5 +1,6 @@
 import type { DeletionValues, EntryValues } from '../model/declared.js';
 import { remembered } from '../model/memo.js';
+import { ACCESS_RULES, caching, labelRules, permissions } from './access.js';
 import { CORRELATION_RULES, correlations } from './correlations.js';
 import { reportStrayKey } from './entry-keys.js';
 import type { Findings } from './findings.js';
@@ -65,6 +66,9 @@ function entryReader(info: TypeInfo | undefined): Reader {
       jsonData: (node, findings) => toJson(node, findings, info?.settings),
       secureJsonData: mappingOf(secret),
       correlations,
+      permissions,
+      labelRules,
+      caching,
       ignore: listOf(text),
       protect: flag,
       checks: listOf(check),
@@ -111,6 +115,7 @@ const ENTRY_RULES: Rules = {
   'checks.*.minRows': 'minRows must be a whole number, 0 or more.',
   'checks.*.proxy': 'A proxy path must start with / and hold no .. segment.',
   ...CORRELATION_RULES,
+  ...ACCESS_RULES,
 };
 
 const DELETION_RULES: Rules = { ...SHARED_RULES, '': 'An item of deleteDatasources needs a name or a uid.' };

@@ -34,7 +34,7 @@ export const CODES = {
   },
   Settings: {
     'misspelt-key':
-      'Warning: a key is nearly one that the plugin reads. An error when an update would lose something by it, or it is nearly `forEach`, `overrides` or `workspaces`',
+      'Warning: a key is nearly one that the plugin reads. An error when an update would lose something by it, a source would be left open, or it is nearly `forEach`, `overrides` or `workspaces`',
     'unknown-key': 'A key is not read. A warning in a data source file, an error in `grafsync.yaml` and in a check',
     'wrong-type': 'Warning: the plugin expects another kind of value',
     'unknown-value': 'Warning: the plugin does not know this value',
@@ -116,6 +116,11 @@ export const CODES = {
     'prometheus-migration': "The entry would undo [Grafana's migration](amg.md#the-prometheus-migration)",
     'missing-target': "A correlation's target will not exist",
     'correlations-unsupported': 'The server has no correlations, or none of this type',
+    unsupported: 'The server has no API for a [key of the entry](access.md), or lacks the level that it grants',
+    'unknown-name': 'Grafana has no team, role, user or service account of that name',
+    'ambiguous-name': 'A name fits several teams, users or service accounts',
+    'locks-out': "The grants could lock grafsync's own account out of the source",
+    'grants-hidden': "Warning: Grafana hides service accounts' grants from this account",
     'too-many-deletes': 'The plan deletes more than `--max-deletes`',
     'nothing-declared': 'The plan deletes, and no source is declared',
     'unsafe-prune': 'It is not proven that git no longer wants what the plan deletes',

@@ -29,12 +29,17 @@ export interface NearMiss {
 type OrReference<Value> = Value | string;
 
 /** The keys of an entry for what has routes of its own. plan/attachments/table.ts has a row for each. */
-export const ATTACHMENT_KEYS = ['correlations'] as const;
+export const ATTACHMENT_KEYS = ['correlations', 'permissions', 'labelRules', 'caching'] as const;
 
 export type AttachmentKey = (typeof ATTACHMENT_KEYS)[number];
 
 export function isAttachmentKey(key: unknown): key is AttachmentKey {
   return ATTACHMENT_KEYS.some((known) => known === key);
+}
+
+/** The attachments that decide who may see what. */
+export function isAccessKey(key: unknown): boolean {
+  return key === 'permissions' || key === 'labelRules';
 }
 
 /** Nulls, and keys that Grafana ignores, are gone. */

@@ -87,6 +87,8 @@ export interface Change extends Partial<Position> {
   lastApply?: { at: string; commit?: string };
   /** For drift: the uids of the other changes that must be applied with this one. */
   needs?: string[];
+  /** It gives a new or higher grant, or changes or removes a label rule. */
+  widensAccess?: boolean;
   blocked?: boolean;
   /** Set by apply on all that it had to write. */
   outcome?: Outcome;

@@ -1,5 +1,6 @@
 import jsonPatch from 'fast-json-patch';
 import type { Settings } from '../model/data-source.js';
+import { isAccessKey } from '../model/declared.js';
 import {
   compareText,
   describePath,
@@ -67,9 +68,18 @@ export function lostFrom(sent: JsonObject, stored: JsonObject): string[] {
   return lost;
 }
 
+/** A level or a rule says nothing without whom it is for, so such an item is replaced whole. */
+function withWholeItems(operations: readonly { op: string; path: string }[]): { op: string; path: string }[] {
+  const whole = operations.map((operation) => {
+    const [key, index, field] = fromPointer(operation.path);
+    return isAccessKey(key) && field !== undefined ? { op: 'replace', path: `/${key}/${index}` } : operation;
+  });
+  return [...new Map(whole.map((operation) => [operation.path, operation])).values()];
+}
+
 /** The differences come from the real values; the values in the patch come from `shownAfter`, its masked twin. */
 export function maskedPatch(before: JsonObject, after: JsonObject, shownAfter: JsonObject): PatchOperation[] {
-  const operations = jsonPatch.compare(before, after).map(({ op, path }): PatchOperation => {
+  const operations = withWholeItems(jsonPatch.compare(before, after)).map(({ op, path }): PatchOperation => {
     if (op === 'remove') return { op, path };
     return { op: op === 'add' ? 'add' : 'replace', path, value: valueAt(shownAfter, ...fromPointer(path)) ?? null };
   });

@@ -1,10 +1,13 @@
 import type { Code } from '../model/codes.js';
 import { type DataSource, storedSecretKeys } from '../model/data-source.js';
+import { isAccessKey } from '../model/declared.js';
 import type { Diagnostic, Severity } from '../model/diagnostic.js';
-import { type Path, valueAt } from '../model/json.js';
+import { type Path, toPointer, valueAt } from '../model/json.js';
 import { describeOwner, ownershipOf } from '../model/marker.js';
 import { canonicalType, isWellFormedUid } from '../model/plugin-types.js';
+import { MASK } from '../model/secret.js';
 import { isAtLeast, type ServerFacts } from '../model/server-facts.js';
+import { ATTACHMENTS, isPending } from './attachments/table.js';
 import { aboutEntry, otherOrg } from './findings.js';
 import { isIgnored, UNCLEARABLE_FIELDS } from './ignored.js';
 import { unmeantLosses } from './losses.js';
@@ -28,11 +31,31 @@ export function entryProblems(entry: PlannedEntry, state: LiveState, rules: Plan
   const wrongOrg = otherOrg(entry.desired.orgId, state.orgId);
   if (wrongOrg) report('error', 'other-org', wrongOrg, 'orgId');
   for (const { key, problems } of entry.attachments) {
-    for (const { code, message } of problems) report('error', code, message, key);
+    for (const { code, message, path = [], isWarning } of problems) {
+      const isSecret = entry.desired.sensitive.includes(toPointer([key, ...path]));
+      const quoted = JSON.stringify(valueAt(entry.desired.attachments, key, ...path));
+      report(
+        isWarning ? 'warning' : 'error',
+        code,
+        isSecret ? message.replaceAll(quoted, MASK) : message,
+        key,
+        ...path,
+      );
+    }
   }
   if (entry.live) reportAgainstLive(entry, entry.live, state.server, rules, report);
   reportAgainstServer(entry, state.server, report);
-  return [...found, ...unmeantLosses(entry)];
+  return [...found, ...unmeantLosses(entry), ...leftOpen(entry)];
+}
+
+/** A misspelt key that limits access is an error where the plan then lets more people in. */
+function leftOpen(entry: PlannedEntry): Diagnostic[] {
+  if (entry.live && !entry.change?.widensAccess) return [];
+  return entry.desired.nearMisses.flatMap(({ meant: [key], position }) => {
+    if (!isAccessKey(key)) return [];
+    const message = `would be open to more than was meant, because this key is not read. If you meant ${key}, write that; otherwise remove the key.`;
+    return { ...aboutEntry(entry, 'error', 'misspelt-key', message), ...position };
+  });
 }
 
 function reportAgainstLive(
@@ -48,9 +71,11 @@ function reportAgainstLive(
     report('error', 'other-owner', `belongs to ${describeOwner(live)}. ${wayOut}, or claim it with --take-over.`);
   }
   const unwritable = whyUnwritable(desired, live, server);
-  if (unwritable && change) {
+  const needsUpdate =
+    entry.writesSource || entry.attachments.some((one) => isPending(one) && !ATTACHMENTS[one.key].ignoresReadOnly);
+  if (unwritable && needsUpdate) {
     report('error', unwritable.code, `differs from git, but ${unwritable.why}. ${unwritable.wayOut}`);
-  } else if (unwritable) {
+  } else if (unwritable && !change) {
     report('notice', unwritable.code, `matches git. It gets no marker and no secrets, because ${unwritable.why}.`);
   }
   const migratedBy = PROMETHEUS_MIGRATIONS.get(live.type);

@@ -38,7 +38,8 @@ const GOES_WITHOUT_SAYING: readonly Reason[] = ['mask-missing', 'record-outdated
 /** Decides what one entry needs. Whether that is allowed is judged afterwards, on the whole plan. */
 export function planEntry({ desired, uid }: Match, context: EntryContext): PlannedEntry {
   const { live, server } = context;
-  const attachments = compareAttachments(desired.attachments, context.attachments, { uid, server });
+  const settings = live && { live, target: targetSettings(desired, live) };
+  const attachments = compareAttachments(desired.attachments, context.attachments, { uid, server, settings });
   const {
     reasons,
     secrets,
@@ -73,6 +74,7 @@ export function planEntry({ desired, uid }: Match, context: EntryContext): Plann
         moved: whoMoved(live, { desired, target: targetSettings(desired, live), attachments }, secrets),
       }),
     lastApply: live && lastApplyOf(live),
+    widensAccess: attachments.some(({ widensAccess }) => widensAccess) || undefined,
     protect: desired.protect,
     reasons: action === 'update' ? reasons.filter((reason) => !GOES_WITHOUT_SAYING.includes(reason)) : reasons,
     secrets,

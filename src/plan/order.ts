@@ -1,14 +1,15 @@
 import type { DataSource } from '../model/data-source.js';
 import { groupBy } from '../model/memo.js';
 import { isWellFormedUid, needsUrl } from '../model/plugin-types.js';
-import { attachmentLinks, isPending } from './attachments/table.js';
+import { sequenceOf } from './attachments/sequence.js';
+import { attachmentLinks } from './attachments/table.js';
 import { parkingName } from './match.js';
 import { lacksNeededUrl } from './server-rules.js';
 import { declaredDefault } from './target.js';
 import type { Plan, PlannedDelete, PlannedEntry } from './types.js';
 
 export type Step = { uid: string } & (
-  | { kind: 'write' | 'park' | 'attach'; entry: PlannedEntry }
+  | { kind: 'narrow' | 'write' | 'park' | 'attach'; entry: PlannedEntry }
   | { kind: 'delete'; deletion: PlannedDelete }
   | { kind: 'set-aside'; deletion: PlannedDelete }
 ) & {
@@ -21,7 +22,7 @@ type Waits = Map<Step, Step[]>;
 
 /**
  * The plan as stages whose steps may run in parallel. Of the steps that wait for nothing more, the first of these
- * kinds goes next: parking under a temporary name; the new default; writes; the deletes and set-asides that a write waits for;
+ * kinds goes next: what takes access away; parking under a temporary name; the new default; writes; the deletes and set-asides that a write waits for;
  * attachments; the other deletes.
  */
 export function orderSteps(plan: Plan): Step[][] {
@@ -31,7 +32,7 @@ export function orderSteps(plan: Plan): Step[][] {
   const rank = (step: Step): number => {
     if ('deletion' in step) return beforeWrites.has(step) ? 3 : 5;
     // The default goes alone, so that no write beside it can carry a flag that it has just cleared.
-    return { park: 0, write: declaredDefault(step.entry) ? 1 : 2, attach: 4 }[step.kind];
+    return { narrow: -1, park: 0, write: declaredDefault(step.entry) ? 1 : 2, attach: 4 }[step.kind];
   };
 
   const stages: Step[][] = [];
@@ -115,7 +116,11 @@ function findWaits({ entries, deletes }: Plan): Waits {
   }
 
   const created = new Set(entries.filter(({ live }) => !live).map(({ uid }) => uid));
-  for (const entry of entries.filter(({ attachments }) => attachments.some(isPending))) {
+  for (const entry of entries) {
+    const { before, after } = sequenceOf(entry);
+    // It goes first by its rank, and its failure stops the entry's other steps.
+    if (before.length > 0) add({ kind: 'narrow', uid: entry.uid, entry, needs: [] });
+    if (after.length === 0) continue;
     const attach = add({ kind: 'attach', uid: entry.uid, entry, needs: [] });
     const targets = attachmentLinks(entry.desired.attachments).filter(({ uid }) => created.has(uid));
     for (const { uid } of [entry, ...targets]) wait(attach, find('write', uid));

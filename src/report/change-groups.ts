@@ -71,8 +71,9 @@ export function groupChanges({ command, workspaces, rerun }: Report): ChangeGrou
   return withOddOnes(groups).sort((a, b) => rank(a) - rank(b));
 }
 
-function riskOf({ blocked, secrets, usage }: Change): string | undefined {
+function riskOf({ blocked, widensAccess, secrets, usage }: Change): string | undefined {
   if (blocked) return 'blocked';
+  if (widensAccess) return 'widens access';
   if (secrets.some(({ reason }) => reason === 'replaced')) return 'replaces a secret';
   if (secrets.some(({ reason }) => reason === 'removed')) return 'removes a secret';
   return usage?.status === 'used' || usage?.status === 'unknown' ? 'may break what uses it' : undefined;

@@ -1,4 +1,4 @@
-import { KEY_ORDER } from '../model/declared.js';
+import { isAccessKey, KEY_ORDER } from '../model/declared.js';
 import { count } from '../model/diagnostic.js';
 import { describePath, fromPointer, isJsonObject, type Json, type Path, valueAt } from '../model/json.js';
 import type { Action, Change, PatchOperation, Reason, SecretReason, Usage, Use } from '../model/report.js';
@@ -66,6 +66,7 @@ export function changeLines(change: Change, fields = fieldLines(change)): Change
     return { sign: reason === 'removed' ? '-' : '+', text: `secureJsonData.${key} (${SECRET_REASONS[reason]})` };
   });
   return [
+    ...(change.widensAccess ? [remark('it may let someone see or do more than now')] : []),
     ...change.reasons.map((reason) => remark(REASONS[reason])),
     ...(change.action === 'orphan' ? [remark('it is ours and gone from git, and prune is off')] : []),
     ...fields,
@@ -133,8 +134,9 @@ function wholeValue(sign: Sign, path: Path, value: Json): ChangeLine[] {
   return leaves(value, path).map((leaf) => ({ sign, text: `${describePath(leaf.path)}: ${showValue(leaf.value)}` }));
 }
 
-/** A list of plain values counts as one. */
+/** A list of plain values counts as one, and so do a grant and a team's rules. */
 export function leaves(value: Json, path: Path): { path: Path; value: Json }[] {
+  if (isAccessKey(path[0]) && path.length > 1) return [{ path, value }];
   const isNested = isJsonObject(value) || (Array.isArray(value) && value.some(isJsonObject));
   return isNested ? Object.entries(value).flatMap(([key, child]) => leaves(child, [...path, key])) : [{ path, value }];
 }

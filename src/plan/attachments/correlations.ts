@@ -45,7 +45,7 @@ export const correlations: Attachment<CorrelationRoutes, Correlation[]> = {
 
   async read(routes) {
     const all = await routes.correlations.list();
-    return all && groupBy(all, ({ sourceUID }) => sourceUID);
+    return all && { bySource: groupBy(all, ({ sourceUID }) => sourceUID), context: undefined };
   },
 
   // A file must give a label, though Grafana takes an empty one.

@@ -1,18 +1,26 @@
-import { ATTACHMENT_KEYS, type AttachmentKey } from '../../model/declared.js';
+import { ATTACHMENT_KEYS, type AttachmentKey, isAccessKey } from '../../model/declared.js';
 import type { DesiredSource } from '../../model/desired.js';
 import type { Json } from '../../model/json.js';
-import type { ServerFacts } from '../../model/server-facts.js';
-import type { Attachment, AttachmentLink, Comparison } from './attachment.js';
+import type { Attachment, AttachmentLink, Comparison, Reading, Subject } from './attachment.js';
+import { caching, type CachingRoutes } from './caching.js';
 import { type CorrelationRoutes, correlations } from './correlations.js';
+import { type LabelRuleRoutes, labelRules } from './label-rules.js';
+import { remembering } from './names.js';
+import { type PermissionRoutes, permissions } from './permissions.js';
 
 /** What the rows below need of the Grafana client. */
-export type AttachmentRoutes = CorrelationRoutes;
+export type AttachmentRoutes = CorrelationRoutes & PermissionRoutes & LabelRuleRoutes & CachingRoutes;
 
 /** By the key under which an entry declares each. */
-export const ATTACHMENTS: Record<AttachmentKey, Attachment<AttachmentRoutes>> = { correlations };
+export const ATTACHMENTS: Record<AttachmentKey, Attachment<AttachmentRoutes>> = {
+  correlations,
+  permissions,
+  labelRules,
+  caching,
+};
 
-/** What was read of each, by uid. Undefined where the server has no API for it. */
-export type LiveAttachments = ReadonlyMap<AttachmentKey, ReadonlyMap<string, unknown> | undefined>;
+/** What was read of each. Undefined where the server has no API for it. */
+export type LiveAttachments = ReadonlyMap<AttachmentKey, Reading | undefined>;
 
 /** One source's, as a file declares them. A key that is absent is left alone. */
 export type AttachmentValues = DesiredSource['attachments'];
@@ -23,25 +31,46 @@ function each(values: AttachmentValues): [AttachmentKey, Json][] {
   return ATTACHMENT_KEYS.flatMap((key) => (values[key] === undefined ? [] : [[key, values[key]]]));
 }
 
+/** The same routes, but names are looked up only once. */
+export function forOneReading(routes: AttachmentRoutes): AttachmentRoutes {
+  return { ...routes, directory: remembering(routes.directory) };
+}
+
 export function compareAttachments(
   declared: AttachmentValues,
   live: LiveAttachments,
-  source: { uid: string; server: ServerFacts },
+  source: Subject,
 ): PlannedAttachment[] {
   return each(declared).map(([key, value]) => {
-    const attachment = ATTACHMENTS[key];
-    const comparison = attachment.compare(value, live.get(key)?.get(source.uid), source);
-    if (live.get(key)) return { key, ...comparison };
-    const message = `declares ${key}, but this Grafana has no ${key} API. Remove the key.`;
-    return { key, ...comparison, problems: [{ code: attachment.unsupportedCode, message }] };
+    const [attachment, reading] = [ATTACHMENTS[key], live.get(key)];
+    if (reading)
+      return { key, ...attachment.compare(value, reading.bySource.get(source.uid), source, reading.context) };
+    const message = [
+      `declares ${key}, but this Grafana has no ${key} API.`,
+      attachment.offeredBy ?? [],
+      'Remove the key, or set it to null for this workspace under overrides.',
+    ]
+      .flat()
+      .join(' ');
+    const problems = [{ code: attachment.unsupportedCode, message }];
+    return { key, declared: value, before: null, after: value, writes: [], problems };
   });
 }
 
 export function describeAttachments(live: LiveAttachments, uid: string): AttachmentValues {
   const values: AttachmentValues = {};
-  for (const [key, bySource] of live)
-    if (bySource?.has(uid)) values[key] = ATTACHMENTS[key].describe(bySource.get(uid));
+  for (const [key, reading] of live)
+    if (reading?.bySource.has(uid)) values[key] = ATTACHMENTS[key].describe(reading.bySource.get(uid), reading.context);
   return values;
+}
+
+/** Those of a kind that can name other data sources. */
+export function withLinks(values: AttachmentValues): AttachmentValues {
+  return Object.fromEntries(each(values).filter(([key]) => 'links' in ATTACHMENTS[key]));
+}
+
+export function withAccess(values: AttachmentValues): AttachmentValues {
+  return Object.fromEntries(each(values).filter(([key]) => isAccessKey(key)));
 }
 
 export function sideOf(planned: readonly PlannedAttachment[], side: 'declared' | 'before' | 'after'): AttachmentValues {

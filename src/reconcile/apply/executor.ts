@@ -2,15 +2,13 @@ import pLimit from 'p-limit';
 import type { DataSource } from '../../model/data-source.js';
 import { count, error } from '../../model/diagnostic.js';
 import type { Outcome } from '../../model/report.js';
-import { compareAttachments, isPending } from '../../plan/attachments/table.js';
+import { sequenceOf } from '../../plan/attachments/sequence.js';
 import { parkingName } from '../../plan/match.js';
 import { orderSteps, type Step } from '../../plan/order.js';
-import { buildWrite, declaredDefault } from '../../plan/target.js';
-import type { PlannedEntry } from '../../plan/types.js';
-import { readAttachments } from '../observe/attachments.js';
 import type { Planned } from '../observe/planning.js';
+import { EntryWriter, type Progress } from './entry-writer.js';
 import { Ledger } from './ledger.js';
-import { newStamp, Writer } from './writer.js';
+import { Writer } from './writer.js';
 
 export interface Execution {
   outcomes: Map<string, Outcome>;
@@ -25,16 +23,21 @@ export class Executor {
   readonly #ledger: Ledger;
   readonly #writer: Writer;
   readonly #written = new Map<string, DataSource>();
-  readonly #commit: string | undefined;
-  #liveCount: number;
+  readonly #progress: Progress;
+  readonly #entries: EntryWriter;
 
   constructor(planned: Planned, commit: string | undefined) {
-    this.#commit = commit;
     this.#planned = planned;
     this.#stages = orderSteps(planned.plan);
     this.#ledger = new Ledger(planned.workspace, this.#stages.flat());
     this.#writer = new Writer(planned.session, planned.readAt);
-    this.#liveCount = planned.state.sources.length;
+    this.#progress = {
+      ledger: this.#ledger,
+      writer: this.#writer,
+      written: this.#written,
+      liveCount: planned.state.sources.length,
+    };
+    this.#entries = new EntryWriter(planned, this.#progress, commit);
   }
 
   /** `verify` runs before the last deletes, and gives the uids that failed it. A delete that relies on one is dropped. */
@@ -65,7 +68,7 @@ export class Executor {
       // Grafana makes the first source of an empty workspace the default; parallel creates would all be first.
       let alone = 0;
       for (const step of stage) {
-        if (this.#liveCount > 0) break;
+        if (this.#progress.liveCount > 0) break;
         await this.#attempt(step);
         alone++;
       }
@@ -92,21 +95,23 @@ export class Executor {
   async #perform(step: Step): Promise<void> {
     if (step.kind === 'delete') {
       await this.#writer.delete(this.#written.get(step.uid) ?? step.deletion.live);
-      this.#liveCount--;
+      this.#progress.liveCount--;
     } else if (step.kind === 'set-aside') {
       const name = parkingName(step.deletion.live.name);
       this.#written.set(step.uid, await this.#writer.rename(step.deletion.live, name));
       this.#ledger.notePartly(step.uid, `It is named "${name}" for now.`);
+    } else if (step.kind === 'narrow') {
+      await this.#entries.attach(step.entry, sequenceOf(step.entry).before);
     } else if (step.kind === 'attach') {
-      await this.#attach(step.entry, step.needs);
+      await this.#entries.attachRest(step.entry, step.needs);
     } else if (step.kind === 'park') {
       // The uid stays, so a run that is killed here is matched and finished by the next.
       const name = parkingName(step.uid);
-      await this.#write(step.entry, name);
+      await this.#entries.write(step.entry, name);
       this.#ledger.notePartly(step.uid, `It is named "${name}" for now.`);
     } else {
-      await this.#write(step.entry);
-      const pending = step.entry.attachments.filter(isPending).map(({ key }) => key);
+      await this.#entries.write(step.entry);
+      const pending = [...new Set(sequenceOf(step.entry).after.map(({ key }) => key))];
       this.#ledger.notePartly(step.uid, `Its settings are written, but not all of its ${pending.join(' and ')}.`);
     }
   }
@@ -118,40 +123,5 @@ export class Executor {
     const writer = new Writer(this.#planned.session.finishing(), this.#planned.readAt);
     // If this fails, the change's own message says what it is named.
     if (await writer.rename(aside, name).catch(() => undefined)) this.#ledger.notePartly(uid, undefined);
-  }
-
-  async #write(entry: PlannedEntry, parkedAs?: string): Promise<void> {
-    const stamp = () => newStamp(this.#planned, this.#commit);
-    let live = this.#written.get(entry.uid) ?? entry.live;
-    if (!live) {
-      live = await this.#writer.create(buildWrite(entry, undefined, stamp()), () => this.#liveCount++);
-      this.#written.set(entry.uid, live);
-      if (!live.isDefault || entry.desired.isDefault !== false) return;
-      this.#ledger.notePartly(entry.uid, 'It was created, and Grafana made it the default.');
-    }
-    const write = { ...buildWrite(entry, live, stamp()), name: parkedAs ?? entry.desired.settings.name };
-    // The default moves only with the final write, which waits for its successor.
-    const flag = parkedAs === undefined ? declaredDefault(entry) : undefined;
-    this.#written.set(
-      entry.uid,
-      await this.#writer.update(live, { ...write, isDefault: flag ?? live.isDefault }, flag === undefined),
-    );
-  }
-
-  async #attach(entry: PlannedEntry, needs: readonly string[]): Promise<void> {
-    const { uid, live, desired } = entry;
-    const { session, state } = this.#planned;
-    let { attachments } = entry;
-    // Grafana only hides what points at a deleted source, and shows it again once that uid is back.
-    if (live && needs.some((needed) => needed !== uid)) {
-      const fresh = await readAttachments(session.client, (key) => (key in desired.attachments ? [uid] : undefined));
-      attachments = compareAttachments(desired.attachments, fresh, { uid, server: state.server });
-    }
-    for (const { key, writes } of attachments) {
-      for (const write of writes) {
-        await this.#writer.attach(write);
-        this.#ledger.notePartly(uid, `Some of its ${key} are written.`);
-      }
-    }
   }
 }

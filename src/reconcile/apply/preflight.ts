@@ -8,6 +8,8 @@ import { toDiagnostic } from '../../model/errors.js';
 import { omitKeys, textAt } from '../../model/json.js';
 import { formatMarker, isPreflightSource, maskedIn, readAnyMarker } from '../../model/marker.js';
 import { MARKER_KEY, SERVER_OWNED_KEYS } from '../../model/plugin-types.js';
+import { accessWrites } from '../../plan/attachments/sequence.js';
+import { compareAttachments, withAccess } from '../../plan/attachments/table.js';
 import { comparable, isSame } from '../../plan/diff.js';
 import { buildWrite, type Write } from '../../plan/target.js';
 import type { PlannedEntry } from '../../plan/types.js';
@@ -24,12 +26,13 @@ const FAILURE_CODE = 'preflight-failed';
 export class Preflight {
   readonly #planned: Planned;
   readonly #creator: Writer;
-  readonly #remover: Writer;
+  /** Deaf to interruption. */
+  readonly #finisher: Writer;
 
   constructor(planned: Planned) {
     this.#planned = planned;
     this.#creator = new Writer(planned.session, planned.readAt);
-    this.#remover = new Writer(planned.session.finishing(), planned.readAt);
+    this.#finisher = new Writer(planned.session.finishing(), planned.readAt);
   }
 
   async run(): Promise<Checked> {
@@ -55,7 +58,7 @@ export class Preflight {
   }
 
   async #try(entry: PlannedEntry): Promise<Checked> {
-    const { session, rules } = this.#planned;
+    const { session, rules, state } = this.#planned;
     const write = buildWrite(entry, entry.live, newStamp(this.#planned));
     const obstacle = whyNotTriable(entry, write);
     if (obstacle) return judge(entry, [{ status: 'not-checked', message: `Not tried: ${obstacle}.` }], FAILURE_CODE);
@@ -75,6 +78,12 @@ export class Preflight {
           if (wasHeldBack(cause)) address = undefined;
           throw cause;
         });
+      // It holds the real secrets, and Grafana opens it to all viewers as it does any new source.
+      const access = compareAttachments(withAccess(entry.desired.attachments), state.attachments, {
+        uid,
+        server: state.server,
+      });
+      for (const step of accessWrites(access)) await this.#finisher.attach(step);
       return await checkSource(session, { ...entry, live }, FAILURE_CODE);
     } catch (cause) {
       if (hasCode(cause, 'interrupted')) throw cause;
@@ -85,12 +94,12 @@ export class Preflight {
   }
 
   async #remove(source: SourceAddress): Promise<void> {
-    const { session, workspace } = this.#planned;
+    const { session, workspace, readAt } = this.#planned;
     try {
       const found = await session.finishing().routes.read(source);
-      if (found && isPreflightSource(found)) await this.#remover.delete(found);
+      if (found && isPreflightSource(found)) await new Writer(session.finishing(), readAt).delete(found);
     } catch (cause) {
-      const message = `The temporary data source ${source.uid} could not be removed; a later apply does that. ${toDiagnostic(cause).message}`;
+      const message = `The temporary data source ${source.uid} could not be removed, and may be open to all viewers; a later apply does that. ${toDiagnostic(cause).message}`;
       workspace.report(warning('preflight-leftover', message));
     }
   }

@@ -1,12 +1,15 @@
 import pLimit from 'p-limit';
 import type { Code } from '../../model/codes.js';
 import type { DataSource } from '../../model/data-source.js';
-import { toDiagnostic } from '../../model/errors.js';
+import { GrafsyncError, toDiagnostic } from '../../model/errors.js';
 import type { CheckResult } from '../../model/report.js';
+import { accessWrites, type KeyedWrite } from '../../plan/attachments/sequence.js';
+import { compareAttachments, withAccess } from '../../plan/attachments/table.js';
 import { comparable, isSame } from '../../plan/diff.js';
 import { aboutEntry } from '../../plan/findings.js';
-import { buildRestore } from '../../plan/target.js';
+import { buildRestore, type Write } from '../../plan/target.js';
 import type { PlannedEntry } from '../../plan/types.js';
+import { readAttachmentsOf } from '../observe/attachments.js';
 import type { Planned } from '../observe/planning.js';
 import { checkSources } from './verify.js';
 import { newWriteId, Writer } from './writer.js';
@@ -60,7 +63,15 @@ export class Rollback {
       return false;
     }
     try {
-      await writer.update(current, write, true);
+      const access = await this.#accessWrites(entry, current, write);
+      for (const step of access.filter((one) => one.access === 'narrows')) await writer.attach(step);
+      let restored = await writer.update(current, write, true);
+      for (const step of access.filter((one) => one.access === undefined)) {
+        await writer.attach(step);
+        if (!step.savesSource) continue;
+        const saved = await writer.readAfterSave(restored);
+        restored = await writer.update(saved, buildRestore(live, saved, newWriteId()), true);
+      }
     } catch (cause) {
       const { code, message } = toDiagnostic(cause);
       say(code, `passed before, but its settings could not be restored: ${message}`);
@@ -68,9 +79,24 @@ export class Rollback {
     }
     say(
       'rolled-back',
-      `passed before, so its settings were restored.${secrets} Git still has the change: revert or mend it.`,
+      `passed before, so its settings were restored${change?.widensAccess ? ', and the wider access taken back' : ''}.${secrets} Git still has the change: revert or mend it.`,
     );
     return true;
+  }
+
+  /** Access that git widened was meant for the new settings, and goes with them. What it took away stays away. */
+  async #accessWrites({ uid, attachments }: PlannedEntry, live: DataSource, target: Write): Promise<KeyedWrite[]> {
+    const { session, state } = this.#planned;
+    const values = withAccess(
+      Object.fromEntries(
+        attachments.map(({ key, widensAccess, before, declared }) => [key, widensAccess ? before : declared]),
+      ),
+    );
+    const fresh = await readAttachmentsOf(session.finishing().client, uid, values);
+    const compared = compareAttachments(values, fresh, { uid, server: state.server, settings: { live, target } });
+    const problem = compared.flatMap(({ problems }) => problems).find(({ isWarning }) => !isWarning);
+    if (problem) throw new GrafsyncError(problem.code, 'Its earlier access cannot be given back.');
+    return accessWrites(compared, true);
   }
 }
 

@@ -160,6 +160,32 @@ export class Writer {
     });
   }
 
+  /** Removes what a create made, if it made anything, and says whether it had. `id` is from its reply, if one came. */
+  async withdraw(write: Write, id: number | undefined): Promise<boolean> {
+    const find = async ({ routes }: Session) => {
+      const found = await routes.read({ uid: write.uid, id });
+      return found && (found.id === id || carriesMarkerOf(write, found)) ? found : undefined;
+    };
+    let wasThere = false;
+    await this.#retrier.write({
+      send: async () => {
+        const found = await find(this.#session);
+        wasThere ||= found !== undefined;
+        if (found) await this.#session.routes.delete(found);
+        return 'gone';
+      },
+      settle: async (session) => ((await find(session)) ? undefined : 'gone'),
+    });
+    return wasThere;
+  }
+
+  /** The source after a write of ours that moved its version, and should have changed nothing else of it. */
+  async readAfterSave(seen: DataSource): Promise<DataSource> {
+    const found = await this.#session.routes.read(seen);
+    if (!found || !isUntouched({ ...found, version: seen.version }, seen)) throw conflict(found ? 'saved' : 'deleted');
+    return found;
+  }
+
   async attach(write: AttachmentWrite<AttachmentRoutes>): Promise<void> {
     const lost = await this.#retrier.write({
       send: () => write.send(this.#session.client),

@@ -68,9 +68,12 @@ export function toEntry(
     ignore: hasKnownAccess ? [] : ['access'],
     protect: marker?.protect ?? false,
   };
+  // No grants at all is the opposite of saying nothing, which opens a new source to everyone.
   const isWorthWriting = (value: unknown) => value && (typeof value !== 'object' || Object.keys(value).length > 0);
   return {
-    entry: Object.fromEntries(Object.entries(entry).filter(([, value]) => isWorthWriting(value))),
+    entry: Object.fromEntries(
+      Object.entries(entry).filter(([key, value]) => key === 'permissions' || isWorthWriting(value)),
+    ),
     references,
     skipped,
   };

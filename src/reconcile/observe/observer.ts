@@ -1,5 +1,6 @@
 import { hasCode } from '../../grafana/failures.js';
 import type { DataSource, DataSourceSummary } from '../../model/data-source.js';
+import type { AttachmentKey } from '../../model/declared.js';
 import type { DesiredState } from '../../model/desired.js';
 import { GrafsyncError } from '../../model/errors.js';
 import { readMarker } from '../../model/marker.js';
@@ -99,9 +100,12 @@ export class Observer {
   }
 
   #attachments(matches: readonly Match[]): Promise<LiveAttachments> {
-    return readAttachments(this.#session.client, (key) => {
+    const uidsFor = (key: AttachmentKey) => {
       const declaring = matches.filter(({ desired }) => key in desired.attachments);
       return declaring.length > 0 ? declaring.flatMap(({ live }) => live?.uid ?? []) : undefined;
+    };
+    return readAttachments(this.#session.client, uidsFor, {
+      declared: matches.map(({ desired }) => desired.attachments),
     });
   }
 

@@ -105,7 +105,7 @@ function liveContent({ entries, deletes }: Plan, { sources }: LiveState) {
     const writes = attachments?.flatMap((attachment) => attachment.writes);
     const pending = writes && {
       correlations: ['add', 'remove'].map((kind) =>
-        writes.filter(({ effect }) => effect === kind).map(({ item }) => item),
+        writes.filter(({ effect }) => effect === kind).map(({ item }) => item ?? null),
       ),
     };
     return [[live.uid, { ...visible, ...bookkeeping(live), ...pending }]];
