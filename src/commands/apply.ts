@@ -49,8 +49,8 @@ export async function apply(given: ApplyOptions): Promise<Report> {
       ? await rollOut(fleet, plans, options, { omitted })
       : undefined;
     return fleet.workspaces.map((workspace) => {
-      const { outcomes, preflight, checks } = progress?.get(workspace) ?? { outcomes: new Map() };
-      return { ...reportWorkspace(workspace, plans.get(workspace)?.plan, outcomes), preflight, checks };
+      const { outcomes, plugins, preflight, checks } = progress?.get(workspace) ?? { outcomes: new Map() };
+      return { ...reportWorkspace(workspace, plans.get(workspace)?.plan, outcomes, plugins), preflight, checks };
     });
   });
 }

@@ -14,6 +14,7 @@ import { GrafanaError, hasCode } from './failures.js';
 import { checkHealth, type Health } from './health.js';
 import { LabelRules } from './label-rules.js';
 import { Permissions } from './permissions.js';
+import { Plugins } from './plugins.js';
 import { callProxy, type ProxyOptions } from './proxy.js';
 import { type LegacyQueryResult, type QueryRequest, runLegacyQuery, runQuery } from './query.js';
 import { decodeList, segment, type Transport, unlessMissing } from './transport.js';
@@ -33,6 +34,7 @@ export class GrafanaClient {
   readonly labelRules: LabelRules;
   readonly caching: Caching;
   readonly directory: Directory;
+  readonly plugins: Plugins;
   readonly catalog: Catalog;
   readonly #transport: Transport;
 
@@ -44,6 +46,7 @@ export class GrafanaClient {
     this.labelRules = new LabelRules(transport);
     this.caching = new Caching(transport);
     this.directory = new Directory(transport);
+    this.plugins = new Plugins(transport);
     this.catalog = new Catalog(transport);
   }
 

@@ -1,6 +1,7 @@
 import { CODES } from '../model/codes.js';
 import type { ConfigValues, Declared } from '../model/declared.js';
 import { validateConfig } from './generated/config.js';
+import { PLUGIN_RULES, plugins } from './plugins.js';
 import type { ParsedFile } from './read-file.js';
 import { flag, integer, listOf, mappingOf, type Reader, record, refuseUnknownKey, skipped, text } from './readers.js';
 import { checkSchema, type Rules } from './schema-errors.js';
@@ -34,6 +35,7 @@ const workspaceFields = record(
     prune: flag,
     after: texts,
     paused: flag,
+    plugins,
   },
   refuseUnknownKey,
 );
@@ -71,6 +73,7 @@ const config = record(
     sources: texts,
     ignoreUnmanaged: texts,
     ignoreWarnings: listOf(code),
+    plugins,
     vars: mappingOf(plainData),
     workspaces: mappingOf(workspace),
   },
@@ -88,6 +91,7 @@ const varRules = (place: string): Rules => ({
 });
 
 const RULES: Rules = {
+  ...PLUGIN_RULES,
   owner: 'owner must be 1 to 64 letters, digits and . _ - /, starting with a letter or digit.',
   'sources.*': SOURCE_RULE,
   'ignoreUnmanaged.*': 'An item of ignoreUnmanaged must be a name, a uid or a glob.',

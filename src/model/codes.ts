@@ -116,7 +116,8 @@ export const CODES = {
     'prometheus-migration': "The entry would undo [Grafana's migration](amg.md#the-prometheus-migration)",
     'missing-target': "A correlation's target will not exist",
     'correlations-unsupported': 'The server has no correlations, or none of this type',
-    unsupported: 'The server has no API for a [key of the entry](access.md), or lacks the level that it grants',
+    unsupported:
+      'The server has no API for a [key of the entry](access.md), lacks the level that it grants, or does not list its plugins',
     'unknown-name': 'Grafana has no team, role, user or service account of that name',
     'ambiguous-name': 'A name fits several teams, users or service accounts',
     'locks-out': "The grants could lock grafsync's own account out of the source",
@@ -150,6 +151,8 @@ export const CODES = {
     'stale-plan': 'A reviewed plan no longer holds',
     conflict: 'Someone else saved, created or deleted the source meanwhile',
     'not-stored': "By Grafana's own reply, it did not store all that was sent",
+    'plugin-admin-off': 'This server, or this account, does not [install plugins](access.md#plugins)',
+    'plugin-not-ready': 'A plugin was sent for, and did not answer in time',
     incomplete: 'A change of several steps was cut short',
     halted: 'The workspace went out of reach',
     'not-attempted':

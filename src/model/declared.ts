@@ -115,6 +115,9 @@ export type AmgSettings = { workspaceId: string; region?: string; serviceAccount
 /** With both, the profile assumes the role. With neither, the SDK's default chain decides. */
 export type AwsSettings = { roleArn?: string; profile?: string; externalId?: string };
 
+/** Without a version, any will do. */
+export type PluginValues = { id: string; version?: string };
+
 export type WorkspaceValues = {
   url?: string;
   /** A token or `user:password`, normally as a reference. */
@@ -136,6 +139,8 @@ export type WorkspaceValues = {
   after?: string[];
   /** `watch` only reports there. */
   paused?: boolean;
+  /** Beside the common ones. */
+  plugins?: PluginValues[];
   sources?: string[];
 };
 
@@ -149,6 +154,7 @@ export type ConfigValues = {
   sources?: string[];
   /** For all workspaces. A workspace's own beat them. */
   vars?: Vars;
+  plugins?: PluginValues[];
   workspaces?: Record<string, WorkspaceValues>;
 };
 

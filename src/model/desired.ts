@@ -1,5 +1,5 @@
 import type { Settings } from './data-source.js';
-import type { AttachmentKey, Check, NearMiss } from './declared.js';
+import type { AttachmentKey, Check, NearMiss, PluginValues } from './declared.js';
 import type { Position } from './diagnostic.js';
 import type { Json, Path } from './json.js';
 import type { LoopItem } from './loops.js';
@@ -53,7 +53,11 @@ export interface DesiredDeletion {
   locate(path?: Path): Position;
 }
 
+export type DesiredPlugin = PluginValues & { position: Position | undefined };
+
 export interface DesiredState {
+  /** From grafsync.yaml. */
+  plugins?: DesiredPlugin[];
   sources: DesiredSource[];
   deletions: DesiredDeletion[];
   /** The entries of the configured files, when the run was given others. What they name is never deleted. */

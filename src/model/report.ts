@@ -94,6 +94,17 @@ export interface Change extends Partial<Position> {
   outcome?: Outcome;
 }
 
+/** A plugin of grafsync.yaml that is missing (`install`), or not at its pinned version (`update`). */
+export interface PluginChange extends Partial<Position> {
+  action: 'install' | 'update';
+  id: string;
+  /** As pinned. */
+  version?: string;
+  /** The version that Grafana has. */
+  installed?: string;
+  outcome?: Outcome;
+}
+
 export type Summary = Record<Action | 'unchanged' | 'protected', number>;
 
 export interface CheckResult {
@@ -117,6 +128,8 @@ export interface WorkspaceReport {
   /** Whether Grafana differed from git when it was read. */
   drift: boolean;
   changes: Change[];
+  /** Absent when no plugin changes. */
+  plugins?: PluginChange[];
   /** The unmanaged sources that `ignoreUnmanaged` names. The summary counts them. */
   ignored?: Change[];
   /** The sources that the summary counts as unchanged, if there are any. */
@@ -164,5 +177,7 @@ export function isDrift(action: Action): boolean {
 }
 
 export function hasChanges(workspaces: readonly WorkspaceReport[]): boolean {
-  return workspaces.some(({ changes }) => changes.some(({ action }) => isChange(action)));
+  return workspaces.some(
+    ({ changes, plugins = [] }) => plugins.length > 0 || changes.some(({ action }) => isChange(action)),
+  );
 }

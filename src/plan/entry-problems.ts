@@ -1,6 +1,7 @@
 import type { Code } from '../model/codes.js';
 import { type DataSource, storedSecretKeys } from '../model/data-source.js';
 import { isAccessKey } from '../model/declared.js';
+import type { DesiredPlugin } from '../model/desired.js';
 import type { Diagnostic, Severity } from '../model/diagnostic.js';
 import { type Path, toPointer, valueAt } from '../model/json.js';
 import { describeOwner, ownershipOf } from '../model/marker.js';
@@ -11,6 +12,7 @@ import { ATTACHMENTS, isPending } from './attachments/table.js';
 import { aboutEntry, otherOrg } from './findings.js';
 import { isIgnored, UNCLEARABLE_FIELDS } from './ignored.js';
 import { unmeantLosses } from './losses.js';
+import { pluginFor, provides } from './plugins.js';
 import { doubtfulAuthKey, MAX_NAME_BYTES, MAX_URL_BYTES, whyUnwritable } from './server-rules.js';
 import { targetSettings } from './target.js';
 import type { LiveState, PlannedEntry, PlanRules } from './types.js';
@@ -24,7 +26,12 @@ const PROMETHEUS_MIGRATIONS = new Map([
 ]);
 
 /** What can be said of one entry by itself. An error blocks the plan. */
-export function entryProblems(entry: PlannedEntry, state: LiveState, rules: PlanRules): Diagnostic[] {
+export function entryProblems(
+  entry: PlannedEntry,
+  state: LiveState,
+  rules: PlanRules,
+  plugins: readonly DesiredPlugin[],
+): Diagnostic[] {
   const found: Diagnostic[] = [];
   const report: Report = (...finding) => found.push(aboutEntry(entry, ...finding));
 
@@ -44,7 +51,7 @@ export function entryProblems(entry: PlannedEntry, state: LiveState, rules: Plan
     }
   }
   if (entry.live) reportAgainstLive(entry, entry.live, state.server, rules, report);
-  reportAgainstServer(entry, state.server, report);
+  reportAgainstServer(entry, state.server, plugins, report);
   return [...found, ...unmeantLosses(entry), ...leftOpen(entry)];
 }
 
@@ -115,7 +122,12 @@ function reportAgainstLive(
   }
 }
 
-function reportAgainstServer(entry: PlannedEntry, server: ServerFacts, report: Report): void {
+function reportAgainstServer(
+  entry: PlannedEntry,
+  server: ServerFacts,
+  listed: readonly DesiredPlugin[],
+  report: Report,
+): void {
   const { desired, live, uid, type } = entry;
   const authKey = server.isAmg ? doubtfulAuthKey(desired) : undefined;
   if (authKey) {
@@ -129,11 +141,13 @@ function reportAgainstServer(entry: PlannedEntry, server: ServerFacts, report: R
   }
   if (!entry.writesSource) return;
 
-  if (server.plugins && type !== live?.type && !server.plugins.has(type) && !server.plugins.has(canonicalType(type))) {
+  const isMissing = server.plugins && !server.plugins.has(type) && !server.plugins.has(canonicalType(type));
+  if (isMissing && type !== live?.type && !listed.some((plugin) => provides(plugin, type))) {
+    const id = desired.sensitive.includes('/type') ? MASK : pluginFor(type);
     report(
       'warning',
       'plugin-not-installed',
-      `needs the plugin "${type}", which is not installed. Install it, or check the type's spelling.`,
+      `needs the plugin "${type}", which is not installed. Check the type's spelling, or have apply install it with this line in grafsync.yaml: plugins: [${id}]`,
       'type',
     );
   }

@@ -4,7 +4,11 @@ import { ACTIONS, type Change, emptySummary, isDrift, type Outcome, type Workspa
 import type { Plan } from './types.js';
 
 /** The plan as it is reported: sorted, counted, and without the values that it would write. */
-export function outlinePlan(plan: Plan, outcomes?: ReadonlyMap<string, Outcome>): Omit<WorkspaceReport, 'name'> {
+export function outlinePlan(
+  plan: Plan,
+  outcomes?: ReadonlyMap<string, Outcome>,
+  pluginOutcomes?: ReadonlyMap<string, Outcome>,
+): Omit<WorkspaceReport, 'name'> {
   const blockedUids = new Set(plan.diagnostics.filter(({ severity }) => severity === 'error').map(({ uid }) => uid));
   const writes = [...plan.entries, ...plan.deletes].flatMap(({ change }): Change[] =>
     change
@@ -31,11 +35,16 @@ export function outlinePlan(plan: Plan, outcomes?: ReadonlyMap<string, Outcome>)
     protected: plan.protectedUids.length,
   };
   for (const { action } of changes) summary[action]++;
+  const plugins = plan.plugins.map((plugin) => ({
+    ...plugin,
+    outcome: outcomes && (pluginOutcomes?.get(plugin.id) ?? 'not-attempted'),
+  }));
   const isBlocked = hasErrors(plan.diagnostics);
   return {
     status: isBlocked ? 'blocked' : 'ok',
-    drift: isBlocked || changes.some(({ action }) => isDrift(action)),
+    drift: isBlocked || plugins.length > 0 || changes.some(({ action }) => isDrift(action)),
     changes,
+    ...(plugins.length > 0 && { plugins }),
     summary,
     ...(inSync.length > 0 && { inSync }),
   };

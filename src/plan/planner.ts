@@ -7,6 +7,7 @@ import { entryProblems } from './entry-problems.js';
 import { planEntry } from './entry.js';
 import { lastApplyOf } from './history.js';
 import { type Match, matchSources } from './match.js';
+import { planPlugins } from './plugins.js';
 import { declaredDefault } from './target.js';
 import { keepTargets } from './targets.js';
 import type { LiveState, Plan, PlannedDelete, PlanRules } from './types.js';
@@ -40,7 +41,9 @@ export function planWorkspace(desired: DesiredState, state: LiveState, rules: Pl
     };
     return [{ live, change, allowInUse: item?.allowInUse ?? false }];
   });
+  const plugins = planPlugins(desired.plugins ?? [], state.pluginVersions ?? new Map());
   const whole: Plan = {
+    plugins,
     entries,
     deletes,
     bystanders: undeclared.flatMap(({ source, fate }) =>
@@ -48,7 +51,10 @@ export function planWorkspace(desired: DesiredState, state: LiveState, rules: Pl
     ),
     protectedUids: undeclared.filter(({ fate }) => fate === 'protected').map(({ source }) => source.uid),
     declaredCount: entries.length,
-    diagnostics: [...diagnostics, ...entries.flatMap((entry) => entryProblems(entry, state, rules))],
+    diagnostics: [
+      ...diagnostics,
+      ...entries.flatMap((entry) => entryProblems(entry, state, rules, desired.plugins ?? [])),
+    ],
   };
   const plan = rules.targets.length > 0 ? keepTargets(whole, rules.targets) : whole;
   return { ...plan, diagnostics: [...plan.diagnostics, ...workspaceProblems(plan, state, rules)] };

@@ -2,6 +2,7 @@ import { fitsAnyOf } from '../model/glob.js';
 import { groupBy } from '../model/memo.js';
 import { aboutEntry } from './findings.js';
 import { orderSteps } from './order.js';
+import { provides } from './plugins.js';
 import type { Plan } from './types.js';
 import { findLinks } from './usage/links.js';
 
@@ -24,6 +25,7 @@ export function keepTargets(whole: Plan, globs: readonly string[]): Plan {
   );
   return {
     ...whole,
+    plugins: whole.plugins.filter((plugin) => entries.some(({ type }) => provides(plugin, type))),
     entries,
     deletes: whole.deletes.filter(({ live }) => isTarget(live.uid)),
     bystanders: whole.bystanders.filter(({ uid }) => isTarget(uid)),

@@ -1,7 +1,7 @@
 import type { DataSource, DataSourceSummary } from '../model/data-source.js';
 import type { DesiredSource } from '../model/desired.js';
 import type { Diagnostic } from '../model/diagnostic.js';
-import type { Change } from '../model/report.js';
+import type { Change, PluginChange } from '../model/report.js';
 import type { ServerFacts } from '../model/server-facts.js';
 import type { LiveAttachments, PlannedAttachment } from './attachments/table.js';
 
@@ -16,6 +16,8 @@ export interface LiveState {
   mayBeCut: boolean;
   /** Each is read only when an entry declares it. */
   attachments: LiveAttachments;
+  /** By id, the version of each plugin that grafsync.yaml lists and Grafana has. */
+  pluginVersions?: ReadonlyMap<string, string> | undefined;
   server: ServerFacts;
 }
 
@@ -58,6 +60,8 @@ export interface PlannedDelete {
 }
 
 export interface Plan {
+  /** Installed before all else. */
+  plugins: PluginChange[];
   entries: PlannedEntry[];
   deletes: PlannedDelete[];
   /** Orphans and unmanaged sources, which are only listed. */

@@ -3,6 +3,7 @@ import type { Action, CheckResult, Report, WorkspaceReport } from '../model/repo
 import { type ChangeGroup, groupChanges, groupPlaces, groupTitle } from './change-groups.js';
 import { type ChangeLine, usageLines } from './change-lines.js';
 import { byCause, type CommonCause, workspacePrefix } from './diagnostics.js';
+import { pluginLines } from './plugin-lines.js';
 import { fenced, markdownText, safeLine, shortened } from './safe-text.js';
 import { describeTotals, notableChecks } from './totals.js';
 
@@ -37,6 +38,11 @@ export function renderMarkdown(report: Report, { maxBytes = MAX_BYTES } = {}): s
     { title: 'Errors', noun: 'error', items: findings('error') },
     { title: 'Deletes', noun: 'delete', items: withAction('delete').map(deleteItem) },
     { title: 'Look closely', noun: 'risky change', items: diffs.filter(({ risk }) => risk).map(openItem) },
+    {
+      title: 'Plugins',
+      noun: 'plugin',
+      items: pluginLines(report).map(({ action, text }) => `- **${action}** ${inline(text)}\n`),
+    },
     { title: 'Warnings', noun: 'warning', items: findings('warning') },
     {
       title: 'Workspaces',

@@ -3,6 +3,7 @@ import { type ChangeGroup, groupChanges, groupPlaces, groupTitle } from './chang
 import { ACTION_SIGNS, type ChangeLine, changeTitle, type Sign } from './change-lines.js';
 import { renderDiagnostics } from './diagnostics.js';
 import { type Paint, plain, type Style } from './paint.js';
+import { pluginLines } from './plugin-lines.js';
 import { safeLine } from './safe-text.js';
 import { describeTotals, notableChecks } from './totals.js';
 
@@ -35,6 +36,7 @@ export function renderText(report: Report, paint: Paint = plain): string {
       outcomeBlock(workspace.changes, paint),
       checkBlock(notableChecks(workspace.checks, command), '', paint),
     ]),
+    command === 'apply' ? '' : pluginBlock(report, paint),
     ...(command === 'apply' ? [] : planBlocks(groupChanges(report), paint)),
     renderDiagnostics(
       report.diagnostics.filter(({ severity }) => severity !== 'error'),
@@ -50,6 +52,15 @@ function heading(workspace: WorkspaceReport, report: Report, paint: Paint): stri
   const own =
     report.workspaces.length > 1 ? `\n${describeTotals({ ...report, workspaces: [workspace], diagnostics: [] })}` : '';
   return `${paint('bold', safeLine(`Workspace ${name}${url ? ` (${url})` : ''}`))}${own}\n`;
+}
+
+function pluginBlock(report: Report, paint: Paint): string {
+  return pluginLines(report)
+    .map(
+      ({ action, text }) =>
+        `${action === 'install' ? paint('green', '+ install') : paint('yellow', '~ update')} ${safeLine(text)}\n`,
+    )
+    .join('');
 }
 
 function planBlocks(groups: readonly ChangeGroup[], paint: Paint): string[] {

@@ -1,5 +1,6 @@
 import { count, hasErrors } from '../model/diagnostic.js';
 import { type CheckResult, hasChanges, type Report, type Summary, type WorkspaceReport } from '../model/report.js';
+import { describePluginTotals } from './plugin-lines.js';
 
 const PASSES_SHOWN = 10;
 
@@ -11,8 +12,8 @@ const FAILURES = {
 };
 
 /** Whether a workspace was read to the end, so that its counts mean something. */
-export function wasPlanned({ status, summary, checks }: WorkspaceReport): boolean {
-  return status !== 'error' || checks !== undefined || Object.values(summary).some((amount) => amount > 0);
+export function wasPlanned({ status, summary, checks, plugins }: WorkspaceReport): boolean {
+  return status !== 'error' || (checks ?? plugins) !== undefined || Object.values(summary).some((amount) => amount > 0);
 }
 
 /** The report in one or two sentences. They hold no text from files or servers. */
@@ -41,9 +42,12 @@ export function describeTotals(report: Report): string {
       unmanaged: 'unmanaged',
     });
     sentences.push(
-      `${planned.some(({ drift }) => drift) ? 'Drift' : 'No drift'}: ${[...drifted, ...others].join(', ') || 'nothing is declared'}.`,
+      `${planned.some(({ drift }) => drift) ? 'Drift' : 'No drift'}: ${[...drifted, ...others].join(', ') || (planned.some(({ plugins }) => plugins) ? 'no data source is declared' : 'nothing is declared')}.`,
     );
-  } else if (command === 'apply' && planned.some(({ changes }) => changes.some(({ outcome }) => outcome))) {
+  } else if (
+    command === 'apply' &&
+    planned.some(({ changes, plugins = [] }) => [...changes, ...plugins].some(({ outcome }) => outcome))
+  ) {
     sentences.push(describeOutcomes(planned));
   } else if (command !== 'check') {
     const more = listed({ adopt: 'to adopt', refresh: 'to refresh' });
@@ -55,6 +59,8 @@ export function describeTotals(report: Report): string {
         `Plan: ${[...more, ...rest].join(', ')}. Nothing differs, but apply sends untracked secrets again.`,
       );
   }
+
+  sentences.push(...describePluginTotals(planned, command));
 
   const replacing = planned
     .flatMap(({ changes }) => changes)
@@ -92,7 +98,8 @@ function describeOutcomes(workspaces: readonly WorkspaceReport[]): string {
   const changes = workspaces.flatMap((workspace) => workspace.changes);
   const applied = (action: string) =>
     changes.filter((change) => change.action === action && change.outcome === 'applied').length;
-  const ended = (outcome: string) => changes.filter((change) => change.outcome === outcome).length;
+  const withPlugins = [...changes, ...workspaces.flatMap(({ plugins = [] }) => plugins)];
+  const ended = (outcome: string) => withPlugins.filter((change) => change.outcome === outcome).length;
   if (ended('applied') + ended('failed') === 0)
     return `Nothing was applied: ${count(ended('not-attempted'), 'change')} not attempted.`;
   const always = [`${applied('create')} created`, `${applied('update')} updated`, `${applied('delete')} deleted`];

@@ -85,7 +85,7 @@ async function runApply(paths: string[], flags: ApplyFlags): Promise<void> {
     paths,
     onPlan(planned) {
       // With nothing to list, the final report says it all.
-      if (planned.workspaces.every(({ changes }) => changes.length === 0)) return;
+      if (planned.workspaces.every(({ changes, plugins }) => changes.length === 0 && !plugins)) return;
       run.showPlan(planned, asks && canAsk());
       shownBefore = planned.diagnostics;
     },

@@ -4,18 +4,21 @@ import type { PlannedEntry } from '../../plan/types.js';
 import type { ApplyOptions } from '../fleet/options.js';
 import type { Planned } from '../observe/planning.js';
 import { type Execution, Executor } from './executor.js';
+import { installPlugins } from './install-plugins.js';
 import { Preflight } from './preflight.js';
 import { Rollback } from './rollback.js';
 import { checkSources } from './verify.js';
 
 export interface ApplyProgress {
   outcomes: ReadonlyMap<string, Outcome>;
+  /** By id. */
+  plugins?: ReadonlyMap<string, Outcome>;
   preflight?: CheckResult[];
   checks?: CheckResult[];
 }
 
-export function hasWrites({ plan: { deletes, entries } }: Planned): boolean {
-  return deletes.length > 0 || entries.some(({ change }) => change);
+export function hasWrites({ plan: { plugins, deletes, entries } }: Planned): boolean {
+  return plugins.length + deletes.length > 0 || entries.some(({ change }) => change);
 }
 
 /**
@@ -35,7 +38,10 @@ export async function applyPlan(
   const isAwaited = changedIn(options.verify ? later : []);
   if (!hasWrites(planned) && !plan.entries.some(isAwaited)) return;
 
+  // Before the preflight too, which cannot try a source without its plugin.
+  progress.plugins = await installPlugins(planned);
   if (options.preflight && hasWrites(planned)) {
+    if (workspace.failed) return;
     workspace.emit({ type: 'phase', phase: 'preflight' });
     const { results, diagnostics } = await preflight.run();
     progress.preflight = results;
@@ -60,6 +66,7 @@ export async function applyPlan(
   };
   const executor = new Executor(planned, options.commit);
   progress.outcomes = executor.outcomes;
+  executor.leaveOutDead(progress.plugins);
   if (hasWrites(planned)) workspace.emit({ type: 'phase', phase: 'apply' });
   await executor.run(options.verify ? verify : undefined);
 }

@@ -5,6 +5,7 @@ import type { Outcome } from '../../model/report.js';
 import { sequenceOf } from '../../plan/attachments/sequence.js';
 import { parkingName } from '../../plan/match.js';
 import { orderSteps, type Step } from '../../plan/order.js';
+import { provides } from '../../plan/plugins.js';
 import type { Planned } from '../observe/planning.js';
 import { EntryWriter, type Progress } from './entry-writer.js';
 import { Ledger } from './ledger.js';
@@ -55,6 +56,16 @@ export class Executor {
         ? (['interrupted', 'The run was interrupted'] as const)
         : (['halted', 'The workspace is out of reach'] as const);
       workspace.report(error(code, `${why}, with ${count(left, 'change')} not attempted. Run apply again to finish.`));
+    }
+  }
+
+  /** Grafana would take a source whose plugin could not be installed, and it would be dead. */
+  leaveOutDead(pluginOutcomes: ReadonlyMap<string, Outcome>): void {
+    const { plugins, entries } = this.#planned.plan;
+    const failed = plugins.filter(({ id }) => pluginOutcomes.get(id) === 'failed');
+    for (const { uid, type, live } of entries) {
+      const lacking = failed.find((plugin) => provides(plugin, type));
+      if (lacking && live?.type !== type) this.#ledger.lacksPlugin(uid);
     }
   }
 

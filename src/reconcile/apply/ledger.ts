@@ -61,6 +61,14 @@ export class Ledger {
     this.#close(account, 'not-attempted');
   }
 
+  lacksPlugin(uid: string): void {
+    const account = this.#accounts.get(uid);
+    if (!account) return;
+    const message = `Did not ${describe(account.change)}: Its plugin could not be installed.`;
+    this.#workspace.report({ ...warning('not-attempted', message), uid });
+    this.#close(account, 'not-attempted');
+  }
+
   failed(step: Step, cause: unknown): void {
     const account = this.#accounts.get(step.uid);
     this.wasHalted ||= hasCode(cause, 'halted');

@@ -76,11 +76,13 @@ export class Observer {
       ];
       const unread = new Set(needed.filter(({ uid }) => !records.has(uid)));
       if (unread.size === 0) {
-        const [server, attachments] = await Promise.all([
+        const pluginIds = (desired.plugins ?? []).map(({ id }) => id);
+        const [server, attachments, pluginVersions] = await Promise.all([
           this.#facts(matches, sources.length),
           this.#attachments(matches),
+          pluginIds.length > 0 ? this.#session.client.plugins.versions(pluginIds) : undefined,
         ]);
-        return { orgId, sources, records, mayBeCut, attachments, server };
+        return { orgId, sources, records, mayBeCut, attachments, pluginVersions, server };
       }
       const read = await Promise.all([...unread].map((source) => this.#record(source)));
       for (const record of read) if (record) records.set(record.uid, record);

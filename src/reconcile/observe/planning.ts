@@ -1,3 +1,4 @@
+import { pluginsOf } from '../../load/plugins.js';
 import type { DesiredState } from '../../model/desired.js';
 import { count, type Diagnostic, error, notice } from '../../model/diagnostic.js';
 import { GrafsyncError } from '../../model/errors.js';
@@ -62,7 +63,8 @@ export async function planFleet(fleet: Fleet, options: PlanningOptions): Promise
     if (!live || workspace.failed) return undefined;
 
     const { declaredElsewhere, doubts } = await judgeAbsence(workspace, desired, declarations, rules);
-    const input = { workspace, session: live.session, rules, desired: { ...desired, declaredElsewhere } };
+    const plugins = pluginsOf(fleet.config, workspace.spec.declared);
+    const input = { workspace, session: live.session, rules, desired: { ...desired, declaredElsewhere, plugins } };
     return { planned: await planLive(input, live.observer, options.unguarded), doubts, neighbours };
   });
 

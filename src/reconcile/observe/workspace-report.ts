@@ -9,9 +9,10 @@ export function reportWorkspace(
   workspace: Workspace,
   plan: Plan | undefined,
   outcomes?: ReadonlyMap<string, Outcome>,
+  pluginOutcomes?: ReadonlyMap<string, Outcome>,
 ): WorkspaceReport {
   const outline = plan
-    ? outlinePlan(plan, outcomes)
+    ? outlinePlan(plan, outcomes, pluginOutcomes)
     : { status: 'ok' as const, drift: false, changes: [], summary: emptySummary() };
   return {
     name: workspace.name,

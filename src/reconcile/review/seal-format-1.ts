@@ -18,7 +18,16 @@ import { sensitivePointers } from '../../plan/hidden.js';
 import type { LiveState, Plan, PlannedEntry } from '../../plan/types.js';
 import type { Planned } from '../observe/planning.js';
 import { describeMoves } from './moves.js';
-import { bookkeeping, defaultHolders, type Digests, placeOf, type Seal, slowHash, THE_DEFAULT } from './seal.js';
+import {
+  bookkeeping,
+  defaultHolders,
+  type Digests,
+  placeOf,
+  type Seal,
+  slowHash,
+  THE_DEFAULT,
+  THE_PLUGINS,
+} from './seal.js';
 
 const URL_PASSWORD = /(^|:\/\/)([^\s/:]{0,256}:)(?!\/\/|\d+[/?#])(\S{1,1024})(?=@)/g;
 const SCRUBBED_KEYS: readonly unknown[] = ['name', 'uid', 'type', 'checks', 'correlations'];
@@ -59,6 +68,8 @@ export function describeMovesSinceFormat1(was: Seal, planned: Planned, salt: str
     wholeLive: hash(live.masked),
   };
   const url = was.url === scrub(is.url) ? was.url : is.url;
+  // That release knew no plugins, so nobody has reviewed these.
+  if (plan.plugins.length > 0) is.desired.push([THE_PLUGINS, '']);
   return describeMoves(was, { ...is, url }, { digestsDecide: true });
 }
 

@@ -1,6 +1,6 @@
 import { createHash, scryptSync } from 'node:crypto';
 import { type DataSource, storedSecretKeys } from '../../model/data-source.js';
-import { compareText, type JsonObject, mapLeaves, toPointer, valueAt } from '../../model/json.js';
+import { compareText, type Json, type JsonObject, mapLeaves, toPointer, valueAt } from '../../model/json.js';
 import { hiddenAt, maskSource } from '../../model/masking.js';
 import { MARKER_KEY } from '../../model/plugin-types.js';
 import { MASK } from '../../model/secret.js';
@@ -12,6 +12,7 @@ import type { Planned } from '../observe/planning.js';
 
 const STORE_REFERENCE = /\$__(?!file\{)\w+\{/;
 export const THE_DEFAULT = 'the default';
+export const THE_PLUGINS = 'the plugins';
 
 /** A label and its digest. */
 export type Digests = [string, string][];
@@ -54,6 +55,8 @@ export function sealPlan(planned: Planned, salt: string, leaveOut: readonly stri
     sealDesired(entry, (pointer) => unreviewed.has(labelOf(entry.uid, pointer))),
   );
   const live = sealLive(planned);
+  desired.push(...sealPlugins(plan.plugins.map(({ id, version = '' }) => [id, version])));
+  live.push(...sealPlugins(plan.plugins.map(({ id, installed = null }) => [id, installed])));
 
   const whole = (side: Sealed[]) =>
     slowHash(
@@ -121,6 +124,11 @@ function sealDesired({ uid, desired }: PlannedEntry, isUnreviewed: (pointer: str
     real: withoutEmpty({ ...reviewed, ...rest, declaredKeys, literals }),
     shown: withoutEmpty({ ...maskSource(fields, hiddenAt(sensitive)), ...rest, references, declaredKeys }),
   };
+}
+
+/** Only those that change: if any other moves, it comes to be among them or stays of no concern. */
+function sealPlugins(plugins: Json[]): Sealed[] {
+  return plugins.length > 0 ? [{ uid: THE_PLUGINS, real: { plugins }, shown: { plugins } }] : [];
 }
 
 /** The sources that the plan rests on. */

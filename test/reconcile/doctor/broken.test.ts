@@ -112,6 +112,9 @@ const BREAKAGES: Breakage[] = [
     },
   },
   { id: 'correlations', how: 'no route', status: 'unavailable', arrange: () => answers(/correlations/, NO_ROUTE) },
+  { id: 'permissions', how: 'open source', status: 'unavailable' },
+  { id: 'label-rules', how: 'too old', status: 'unavailable', options: { enterprise: true } },
+  { id: 'caching', how: 'AMG', status: 'unavailable', options: { enterprise: true, amg: true } },
   { id: 'create', how: 'the uid is ignored', arrange: () => sends(CREATE, (body) => ({ ...body, uid: '' })) },
   {
     id: 'create',
@@ -220,6 +223,38 @@ const BREAKAGES: Breakage[] = [
     id: 'correlations-write',
     how: 'the description is dropped',
     arrange: () => sends(/^POST .*correlations$/, (body) => ({ ...body, description: '' })),
+  },
+  {
+    id: 'permissions-write',
+    how: 'a removal is ignored',
+    options: { enterprise: true },
+    arrange: () =>
+      sends(/^POST .*access-control/, (body) => ({
+        permissions: body.permissions.filter(({ permission }) => permission),
+      })),
+  },
+  {
+    id: 'permissions-write',
+    how: 'teams are hidden',
+    options: { enterprise: true },
+    arrange: () => replies(/user\/permissions/, (body) => ({ ...body, 'teams:read': ['teams:id:1'] })),
+  },
+  {
+    id: 'label-rules-write',
+    how: 'only the first rule is kept',
+    options: { enterprise: true, grafanaVersion: '12.4' },
+    arrange: ({ org }) => {
+      org.addTeam('SRE');
+      return sends(/^PUT .*lbac/, ({ rules }) => ({
+        rules: rules.map((one) => ({ ...one, rules: one.rules.slice(0, 1) })),
+      }));
+    },
+  },
+  {
+    id: 'caching-write',
+    how: 'the default TTL always wins',
+    options: { enterprise: true },
+    arrange: () => sends(/^POST .*cache$/, (body) => ({ ...body, useDefaultTTL: true })),
   },
 ];
 

@@ -1,4 +1,4 @@
-import { TurnedAwayError } from '../../../grafana/failures.js';
+import { hasCode, TurnedAwayError } from '../../../grafana/failures.js';
 import { count } from '../../../model/diagnostic.js';
 import { textAt } from '../../../model/json.js';
 import { listSources } from '../../observe/listing.js';
@@ -102,5 +102,21 @@ export const server: Assumption[] = [
     holds: 'The installed plugins can be listed, so a plan warns of a type that has none.',
     otherwise: unavailable('The installed plugins cannot be listed, so a plan cannot warn of a type that has none.'),
     trial: async ({ session }) => (await session.client.catalog.plugins()).length > 0,
+  },
+  {
+    id: 'plugin-versions',
+    kind: 'reads',
+    needs: ['list'],
+    holds: 'Grafana tells an installed plugin from a missing one, so grafsync.yaml may list plugins.',
+    otherwise: unavailable(
+      'Grafana does not tell an installed plugin from a missing one, so grafsync.yaml cannot list any.',
+    ),
+    async trial({ session }) {
+      const reading = session.client.plugins.versions(['timeseries', 'grafsync-doctor-datasource']);
+      const versions = await reading.catch((cause: unknown) => {
+        if (!hasCode(cause, 'unsupported')) throw cause;
+      });
+      return versions?.size === 1 && versions.has('timeseries');
+    },
   },
 ];
