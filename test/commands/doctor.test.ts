@@ -10,7 +10,9 @@ import { FakeAmg, WORKSPACE_ID } from '../support/fake-amg.js';
 import { FakeSecretsManager } from '../support/fake-aws-stores.js';
 import { FakeAws } from '../support/fake-aws.js';
 
-const WRITES = ASSUMPTIONS.filter(({ kind }) => kind === 'writes').map(({ id }) => id);
+const WRITES = ASSUMPTIONS.filter(
+  ({ id, kind }) => kind === 'writes' && !/^(permissions|label-rules|caching)/.test(id),
+).map(({ id }) => id);
 const REAL = source('real', { isDefault: true, secureJsonData: { password: 'stored' } });
 const isChange = ({ method }: { method: string }) => method !== 'GET';
 
@@ -40,8 +42,19 @@ describe.each(GRAFANA_VERSIONS.flatMap((grafanaVersion) => [false, true].map((am
   },
 );
 
+it('tries permissions, label rules and caching where there are any', async () => {
+  const { repo, org } = await setUp({ enterprise: true });
+  const rows = ['permissions-write', 'label-rules-write', 'caching-write'];
+  const found = async () =>
+    Object.entries(statuses(await quickly(repo))).flatMap(([id, status]) => (rows.includes(id) ? status : []));
+  expect(await found()).toEqual(['ok', 'not-tried', 'ok']);
+  org.addTeam('SRE');
+  expect(await found()).toEqual(['ok', 'ok', 'ok']);
+  expect(org.all()).toEqual([]);
+});
+
 it('only reads without --write, and needs no files', async () => {
-  const { repo, org, sandbox } = await setUp();
+  const { repo, org, sandbox } = await setUp({ enterprise: true });
   org.put(REAL);
   const { code, report } = await repo.json('doctor');
   expect(code).toBe(0);

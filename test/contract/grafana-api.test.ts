@@ -23,7 +23,9 @@ describe.each(await openTargets())('$label', (grafana) => {
     expect(runs.flatMap(({ diagnostics }) => diagnostics)).toEqual([]);
 
     const held = runs.flatMap(({ workspaces }) => workspaces[0].findings).filter(({ status }) => status === 'ok');
-    const unproven = ASSUMPTIONS.filter(({ id, kind }) => kind !== 'setup' && !held.some((found) => found.id === id));
+    // Where the edition has these, one that differs is among the diagnostics.
+    const everywhere = ASSUMPTIONS.filter(({ id }) => !/^(permissions|label-rules|caching)/.test(id));
+    const unproven = everywhere.filter(({ id, kind }) => kind !== 'setup' && !held.some((found) => found.id === id));
     expect(unproven.map(({ id }) => id)).toEqual((await grafana.othersSources()).length > 0 ? ['default-moves'] : []);
   });
 

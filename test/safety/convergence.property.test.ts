@@ -4,6 +4,7 @@ import { apply, type ApplyOptions, drift, plan, type Report } from '../../src/in
 import type { Sandbox } from '../../src/sandbox/index.js';
 import { isWrite } from '../support/cli.js';
 import { PROPERTY_TIMEOUT_MS, propertyOptions, withWorkspace } from '../support/properties.js';
+import { accessIn, excess, PLUGIN } from './convergence/access.js';
 import { contentsOf, settingsIn, tidy } from './convergence/expected-rows.js';
 import { Oracle } from './convergence/oracle.js';
 import { fillGrafana, fillRepository, OWNER } from './convergence/stage.js';
@@ -22,7 +23,14 @@ async function applyThroughFaults(sandbox: Sandbox, options: ApplyOptions, world
   const mayHaveLanded = new Set();
   let rival: Promise<Report> | undefined;
   let seen = 0;
+  const access = new Oracle(world).access();
+  const tooWide = (sources: typeof access) =>
+    sources.filter(
+      ({ uid, was, declared }) => sandbox.org().get(uid) && excess(accessIn(sandbox, uid), was, declared)[0],
+    );
+  const widenedMeanwhile: object[] = [];
   sandbox.intercept((request) => {
+    widenedMeanwhile.push(...tooWide(access.filter(({ was }) => was)));
     if (!isFrom(sandbox.token)(request)) return undefined;
     if (++seen === rivalAt) rival = apply({ ...options, env: { ...options.env, GRAFANA_TOKEN: tokens[1] } });
     const fault = seen >= diesAt ? { kind: 'drop' as const } : faults[seen - 1 - faultsFrom];
@@ -32,6 +40,11 @@ async function applyThroughFaults(sandbox: Sandbox, options: ApplyOptions, world
   const reports = [await apply(options), ...(rival ? [await rival] : [])];
   sandbox.intercept(undefined);
 
+  // A source that was there is never too wide. A new one may be left so only by a run that says it, and fails.
+  expect(widenedMeanwhile).toEqual([]);
+  const admitted = reports.flatMap(errorsOf).filter(({ message }) => message.includes('may be open to all viewers'));
+  expect(tooWide(access).filter(({ uid, was }) => was || !admitted.some((one) => one.uid === uid))).toEqual([]);
+
   for (const [index, report] of reports.entries()) {
     expect(report.diagnostics.filter(({ code }) => code === 'internal' || code === 'not-stored')).toEqual([]);
     const landed = sandbox.requests
@@ -39,7 +52,9 @@ async function applyThroughFaults(sandbox: Sandbox, options: ApplyOptions, world
       .filter((request) => isWrite(request) && (request.status === 200 || mayHaveLanded.has(request)));
     const claimed = writesIn(report).filter(
       ({ action, outcome, patch }) =>
-        outcome === 'applied' && action !== 'delete' && !patch.some(({ path }) => path.startsWith('/correlations')),
+        outcome === 'applied' &&
+        action !== 'delete' &&
+        !patch.some(({ path }) => /^\/(correlations|permissions|labelRules|caching)/.test(path)),
     );
     expect(claimed.filter(({ uid }) => !landed.some(({ body }) => body?.uid === uid))).toEqual([]);
   }
@@ -57,6 +72,20 @@ function expectNoHarm(sandbox: Sandbox, oracle: Oracle, before) {
       expect(apartFromDefault(org.get(row.uid))).toEqual(apartFromDefault(row));
     if (oracle.uids.includes(row.uid)) expect(org.get(row.uid)?.id).toBe(row.id);
   }
+}
+
+function expectAccess(sandbox: Sandbox, oracle: Oracle, { plugins }: World) {
+  for (const { uid, declared } of oracle.access()) expect(accessIn(sandbox, uid), uid).toEqual(declared);
+  for (const { uid, entry } of oracle.pairs) {
+    const { permissions, caching } = entry;
+    if (permissions) expect(sandbox.org().grants(uid)).toEqual(accessIn(sandbox, uid).grants);
+    const { enabled = false, useDefaultTTL = true, ttlQueriesMs } = sandbox.org().caching(uid) ?? {};
+    expect([enabled, useDefaultTTL ? undefined : ttlQueriesMs]).toEqual([
+      caching !== undefined && caching.enabled !== false,
+      caching?.ttlQueries && 60_000,
+    ]);
+  }
+  expect(sandbox.pluginVersion(PLUGIN)).toBe(plugins && (plugins.version ?? '2.1.0'));
 }
 
 function expectRows(sandbox: Sandbox, oracle: Oracle) {
@@ -106,6 +135,7 @@ async function examine(world: World, sandbox: Sandbox, cwd: string) {
   if (oracle.revivesCorrelation) expect(errorsOf(await apply(options))).toEqual([]);
   expectNoHarm(sandbox, oracle, before);
   expectRows(sandbox, oracle);
+  expectAccess(sandbox, oracle, world);
 
   const second = await plan(options);
   expect(errorsOf(second)).toEqual([]);

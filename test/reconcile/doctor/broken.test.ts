@@ -78,6 +78,7 @@ const BREAKAGES: Breakage[] = [
   },
   { id: 'version', how: 'hidden', status: 'unavailable', arrange: () => replies(/settings$/, () => ({})) },
   { id: 'plugins', how: 'no route', status: 'unavailable', arrange: () => answers(/\/api\/plugins/, NO_ROUTE) },
+  { id: 'plugin-versions', how: 'no route', status: 'unavailable', arrange: () => answers(/plugins/, NO_ROUTE) },
   {
     id: 'read',
     how: 'a cache gives another source',

@@ -15,7 +15,7 @@ export const ignores = (entry: Entry, path: string) => entry.ignore?.includes(pa
 
 /** The settings of a row, in a form that compares. */
 export function settingsIn({ name, type, url, user, basicAuthUser, jsonData }) {
-  const { grafsync: _, ...own } = jsonData;
+  const { grafsync: _, teamHttpHeaders: _rules, ...own } = jsonData;
   const plugin = type === 'grafana-postgresql-datasource' ? 'postgres' : type;
   return tidy({ name, type: plugin, url, user, basicAuthUser, jsonData: own });
 }

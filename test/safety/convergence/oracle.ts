@@ -1,6 +1,7 @@
 // What apply must make of a world, and what must block it, by the manual alone. It imports nothing of the product.
 import { createHash } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
+import { expectedAccess, offers } from './access.js';
 import {
   contentsOf,
   expectedSecrets,
@@ -113,6 +114,19 @@ export class Oracle {
     return Object.fromEntries([...declared, ...others]);
   }
 
+  /** By uid: the access that each declared or kept source had, and must have. */
+  access() {
+    const hasGrants = offers(this.#world.server, '').grants;
+    return [
+      ...this.pairs.map(({ uid, entry, live }) => ({
+        uid,
+        was: live?.held,
+        declared: expectedAccess(entry, live?.held, hasGrants),
+      })),
+      ...this.kept.map(({ uid, held }) => ({ uid, was: held, declared: held })),
+    ];
+  }
+
   #itemsFor({ uid, name }: LiveSource) {
     return this.#world.deletions.filter((item) => (item.uid ?? uid) === uid && (item.name ?? name) === name);
   }
@@ -148,11 +162,13 @@ export class Oracle {
       (flag ?? live.isDefault) !== live.isDefault ||
       !rivals.every(givesUp) ||
       Object.keys(entry.secureJsonData).some(lacksSecret);
+    const rulesDiffer = live && !isDeepStrictEqual(expectedAccess(entry, live.held, true).rules, live.held.rules);
     const isNameTaken = this.kept.some(({ name }) => name === entry.name);
     const locks = live?.hasProvisionedCorrelations && server.grafanaVersion !== '9.4';
     return {
       'other-owner': live?.marker === 'theirs' || (sourceDiffers && rivals.some(({ marker }) => marker === 'theirs')),
-      'read-only': (live?.readOnly && (sourceDiffers || added[0] || removed[0])) || (locks && removed[0]),
+      'read-only':
+        (live?.readOnly && (sourceDiffers || rulesDiffer || added[0] || removed[0])) || (locks && removed[0]),
       'name-taken': isNameTaken,
       'uid-taken':
         !live && !entry.uid && !isNameTaken && this.pairs.some((other) => other !== pair && other.uid === uid),

@@ -3,6 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Sandbox } from '../../../src/sandbox/index.js';
 import { FINGERPRINT_KEY } from '../../support/cli.js';
+import { fillPeople } from './access.js';
 import type { LiveSource, World } from './worlds.js';
 
 export const OWNER = 'us';
@@ -21,9 +22,12 @@ function markerOf({ marker: kind, uid, version }: LiveSource) {
 
 export function fillGrafana(sandbox: Sandbox, { live, dashboards }: World) {
   const org = sandbox.org();
+  fillPeople(sandbox);
   for (const source of live) {
-    const { marker: _, correlations, hasProvisionedCorrelations, ...row } = source;
+    const { marker: _, held, correlations, hasProvisionedCorrelations, ...row } = source;
     org.put({ ...row, jsonData: { ...row.jsonData, ...markerOf(source) } });
+    for (const [grantee, level] of Object.entries(held.grants)) org.grant(row.uid, grantee, level);
+    org.setLabelRules(row.uid, held.rules);
     for (const correlation of correlations) {
       const isShown = !correlation.targetUID || live.some(({ uid }) => uid === correlation.targetUID);
       org.addCorrelation({ ...correlation, sourceUID: row.uid, provisioned: hasProvisionedCorrelations && isShown });
@@ -36,7 +40,7 @@ export function fillGrafana(sandbox: Sandbox, { live, dashboards }: World) {
 }
 
 /** Writes the files, with references in place of some values, and gives the variables that they need. */
-export function fillRepository(cwd: string, { entries, deletions, spellings, hasFingerprintKey }: World) {
+export function fillRepository(cwd: string, { entries, deletions, spellings, plugins, hasFingerprintKey }: World) {
   const env: Record<string, string> = hasFingerprintKey ? { GRAFSYNC_FINGERPRINT_KEY: FINGERPRINT_KEY } : {};
   let turn = 0;
   const spell = (key: string, value: unknown) => {
@@ -63,6 +67,9 @@ export function fillRepository(cwd: string, { entries, deletions, spellings, has
   };
   const file = spelt({ apiVersion: 1, datasources: entries, deleteDatasources: deletions });
   writeFileSync(join(cwd, 'all.json'), JSON.stringify(file));
-  writeFileSync(join(cwd, 'grafsync.yaml'), `sources: [all.json]\nowner: ${OWNER}\n`);
+  writeFileSync(
+    join(cwd, 'grafsync.yaml'),
+    JSON.stringify({ sources: ['all.json'], owner: OWNER, plugins: plugins && [plugins] }),
+  );
   return env;
 }

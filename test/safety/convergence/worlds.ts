@@ -2,6 +2,7 @@
 import fc from 'fast-check';
 import { type Fault, GRAFANA_VERSIONS } from '../../../src/sandbox/index.js';
 import { optional, oneIn, weighted } from '../../support/properties.js';
+import { asKeys, declaredAccess, heldAccess, offers, plugins } from './access.js';
 
 /** The uid that Grafana derives from the name "Loki". */
 const DERIVED = 'P8E80F9AEF21F6940';
@@ -40,6 +41,7 @@ const liveSource = fc.record(
     marker: weighted({ ours: 24, none: 4, ownerless: 2, copied: 2, protected: 2, theirs: 1 }),
     correlations: fc.oneof(fc.constant([]), fc.array(correlation, { maxLength: 2 })),
     hasProvisionedCorrelations: oneIn(20),
+    held: heldAccess,
   },
   plain,
 );
@@ -58,6 +60,7 @@ const entry = fc.record(
     isDefault: optional(fc.boolean()),
     protect: oneIn(10),
     ignore: optional(ignore),
+    declared: declaredAccess,
     correlations: optional(fc.array(correlation, { maxLength: 2 })),
   },
   plain,
@@ -78,7 +81,9 @@ const fault = fc.constantFrom<Fault>(
 const drawn = fc.record({
   server: fc.record({
     grafanaVersion: fc.constantFrom(...GRAFANA_VERSIONS),
-    amg: fc.boolean(),
+    amg: oneIn(3),
+    enterprise: oneIn(4).map((rare) => !rare),
+    pluginSpreadMs: fc.constant(0),
     failOverlappingWrites: oneIn(10),
     caseInsensitiveNames: oneIn(4),
   }),
@@ -102,15 +107,16 @@ const drawn = fc.record({
     allowEmpty: oneIn(4).map((rare) => !rare),
     maxDeletes: oneIn(10).map((rare) => (rare ? 1 : 9)),
   }),
+  plugins,
   hasFingerprintKey: fc.boolean(),
   concurrency: fc.integer({ min: 1, max: 5 }),
   faults: fc.array(fc.option(fault, { nil: undefined, freq: 2 }), { maxLength: 40, size: 'max' }),
   /** The faults start at this request, so that they also meet the writes. */
-  faultsFrom: fc.nat(20),
+  faultsFrom: fc.nat(40),
   /** From this request on, the first apply reaches nothing: to Grafana, that is a killed process. */
-  diesAt: optional(fc.integer({ min: 1, max: 40 })),
+  diesAt: optional(fc.integer({ min: 1, max: 70 })),
   /** A second apply starts at this request of the first. */
-  rivalAt: fc.oneof(fc.constant(undefined), optional(fc.integer({ min: 1, max: 15 }))),
+  rivalAt: fc.oneof(fc.constant(undefined), optional(fc.integer({ min: 1, max: 30 }))),
 });
 
 type Drawn = typeof drawn extends fc.Arbitrary<infer Value> ? Value : never;
@@ -137,9 +143,16 @@ function possible(world: Drawn) {
   const chosenDefault = entries.find(({ isDefault }) => isDefault);
   return {
     ...world,
-    live: live.map((row) => ({ ...row, correlations: linked(row.correlations, liveUids, hasExternal) })),
-    entries: entries.map((one) => ({
+    // Elsewhere, no token may install one.
+    plugins: world.server.amg ? world.plugins : undefined,
+    live: live.map((row) => {
+      const offered = offers(world.server, row.type);
+      const held = { grants: offered.grants ? row.held.grants : {}, rules: offered.rules ? row.held.rules : {} };
+      return { ...row, held, correlations: linked(row.correlations, liveUids, hasExternal) };
+    }),
+    entries: entries.map(({ declared, ...one }) => ({
       ...one,
+      ...asKeys(declared, offers(world.server, one.type)),
       isDefault: one.isDefault && one !== chosenDefault ? undefined : one.isDefault,
       correlations: one.correlations && linked(one.correlations, declaredUids, true),
     })),
