@@ -44,10 +44,10 @@ export async function askToApply({ workspaces }: Report, signal: AbortSignal | u
   if (!canAsk()) return false;
   const targets = workspaces
     .filter(
-      ({ status, changes }) =>
+      ({ status, changes, plugins }) =>
         status !== 'blocked' &&
         status !== 'error' &&
-        changes.some(({ action }) => action !== 'orphan' && action !== 'unmanaged'),
+        (plugins !== undefined || changes.some(({ action }) => action !== 'orphan' && action !== 'unmanaged')),
     )
     .map(({ name, url }) => (name === 'default' && url ? url : name));
   const { createInterface } = await import('node:readline');

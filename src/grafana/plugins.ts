@@ -15,14 +15,29 @@ export class Plugins {
 
   /** By id, the version of those of `ids` that are installed. A core plugin's may be empty. */
   async versions(ids: readonly string[]): Promise<Map<string, string>> {
-    const decode = decodeList((json) => [textAt(json, 'id'), textAt(json, 'info', 'version')] as const);
-    const listed = await readIfOffered(this.#transport, '/api/plugins', decode);
-    const known = new Map(listed);
+    const listed = await this.#list();
     // The list hides most plugins from a caller who may not create sources, so it proves no absence.
     const found = await Promise.all(
-      ids.map(async (id) => [id, known.get(id) ?? (await this.#versionOf(id, listed !== undefined))] as const),
+      ids.map(async (id) => [id, listed?.get(id) ?? (await this.version(id, listed))] as const),
     );
     return new Map(found.flatMap(([id, version]) => (version === undefined ? [] : [[id, version]])));
+  }
+
+  /** By the word of one instance. Undefined when it is not installed. `listed` saves reading the list again. */
+  async version(id: string, listed?: ReadonlyMap<string, string>): Promise<string | undefined> {
+    const found = await readIfOffered<{ version?: string }>(
+      this.#transport,
+      `${pathOf(id)}/settings`,
+      (json) => ({ version: textAt(json, 'info', 'version') }),
+      (status) => (status === 404 ? {} : undefined),
+    );
+    if (found) return found.version;
+    const all = listed ?? (await this.#list());
+    if (all) return all.get(id);
+    throw new GrafanaError(
+      'unsupported',
+      'This Grafana does not say which plugins it has. Remove plugins for it from grafsync.yaml.',
+    );
   }
 
   /** Over an installed plugin, this upgrades or downgrades it, even without a version. */
@@ -45,17 +60,9 @@ export class Plugins {
     );
   }
 
-  async #versionOf(id: string, wasListed: boolean): Promise<string | undefined> {
-    const found = await readIfOffered<{ version?: string }>(
-      this.#transport,
-      `${pathOf(id)}/settings`,
-      (json) => ({ version: textAt(json, 'info', 'version') }),
-      (status) => (status === 404 ? {} : undefined),
-    );
-    if (found || wasListed) return found?.version;
-    throw new GrafanaError(
-      'unsupported',
-      'This Grafana does not say which plugins it has. Remove plugins for it from grafsync.yaml.',
-    );
+  async #list(): Promise<Map<string, string> | undefined> {
+    const decode = decodeList((json) => [textAt(json, 'id'), textAt(json, 'info', 'version')] as const);
+    const listed = await readIfOffered(this.#transport, '/api/plugins', decode);
+    return listed && new Map(listed);
   }
 }

@@ -61,7 +61,8 @@ export class Pseudonyms {
     this.#mentions ??= new RegExp(IDENTITY_FIELDS.map((field) => MENTIONS[field](anyOf(field))).join('|'), 'g');
     return text
       .replace(this.#mentions, (real) => IDENTITY_FIELDS.reduce((shown, field) => this.of(field, shown), real))
-      .replace(/(?<=\/(uid|name)\/)[\w%.~!*'()-]+/g, (segment, field: IdentityField) => {
+      .replace(/(?<=\/(uid|name|datasources)\/)[\w%.~!*'()-]+/g, (segment, before: string) => {
+        const field = before === 'name' ? 'name' : 'uid';
         const real = unescape(segment);
         return this.of(field, real) === real ? segment : MASK;
       });

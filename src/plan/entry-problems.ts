@@ -1,6 +1,5 @@
 import type { Code } from '../model/codes.js';
 import { type DataSource, storedSecretKeys } from '../model/data-source.js';
-import { isAccessKey } from '../model/declared.js';
 import type { DesiredPlugin } from '../model/desired.js';
 import type { Diagnostic, Severity } from '../model/diagnostic.js';
 import { type Path, toPointer, valueAt } from '../model/json.js';
@@ -11,6 +10,7 @@ import { isAtLeast, type ServerFacts } from '../model/server-facts.js';
 import { ATTACHMENTS, isPending } from './attachments/table.js';
 import { aboutEntry, otherOrg } from './findings.js';
 import { isIgnored, UNCLEARABLE_FIELDS } from './ignored.js';
+import { leftOpen } from './left-open.js';
 import { unmeantLosses } from './losses.js';
 import { pluginFor, provides } from './plugins.js';
 import { doubtfulAuthKey, MAX_NAME_BYTES, MAX_URL_BYTES, whyUnwritable } from './server-rules.js';
@@ -53,16 +53,6 @@ export function entryProblems(
   if (entry.live) reportAgainstLive(entry, entry.live, state.server, rules, report);
   reportAgainstServer(entry, state.server, plugins, report);
   return [...found, ...unmeantLosses(entry), ...leftOpen(entry)];
-}
-
-/** A misspelt key that limits access is an error where the plan then lets more people in. */
-function leftOpen(entry: PlannedEntry): Diagnostic[] {
-  if (entry.live && !entry.change?.widensAccess) return [];
-  return entry.desired.nearMisses.flatMap(({ meant: [key], position }) => {
-    if (!isAccessKey(key)) return [];
-    const message = `would be open to more than was meant, because this key is not read. If you meant ${key}, write that; otherwise remove the key.`;
-    return { ...aboutEntry(entry, 'error', 'misspelt-key', message), ...position };
-  });
 }
 
 function reportAgainstLive(

@@ -44,7 +44,7 @@ export async function installPlugins({ plan, session, workspace }: Planned): Pro
 }
 
 async function isThere({ id, version }: PluginChange, { client }: Session): Promise<boolean> {
-  const installed = (await client.plugins.versions([id])).get(id);
+  const installed = await client.plugins.version(id);
   return installed !== undefined && installed === (version ?? installed);
 }
 

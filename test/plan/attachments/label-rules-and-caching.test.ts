@@ -46,6 +46,15 @@ it.each(['10.4', '12.4'] as const)(
   },
 );
 
+it('a uid that comes from a secret shows in no request', async () => {
+  const { repo } = await setUp({ enterprise: true });
+  repo.write('datasources/uid.txt', 'a-hidden-uid');
+  repo.declare([source('a', { uid: '$__file{uid.txt}', permissions: [], labelRules: [], caching: { enabled: true } })]);
+  const { all } = await repo.expectConverges('--verbose');
+  expect(all).toContain('/cache');
+  expect(all).not.toContain('a-hidden');
+});
+
 it('values that come from files are masked, and skipping them shows no change', async () => {
   const { repo, org } = await setUp({ enterprise: true });
   org.addTeam('a-hidden-team');

@@ -101,6 +101,7 @@ it('are unsupported on AMG 9.4, which is an error to drift too', async () => {
 
 it.each([
   [{ permisions: [SRE] }, 'misspelt-key'],
+  [{ jsonData: { permissions: [SRE] } }, 'misspelt-key'],
   [{ label_rules: [] }, 'misspelt-key'],
   [{ permissions: [{ ...SRE, role: 'Viewer' }] }, 'invalid-value'],
   [{ permissions: [{ teamId: 1, permission: 'Query' }] }, 'unknown-key'],
@@ -143,6 +144,13 @@ it('move in one batch, unless new settings come between', async () => {
   await applied({ permissions: [VIEWERS] });
   expect(await applied({ permissions: [SRE] })).toEqual(['PUT', 'grants']);
   expect(await applied({ permissions: [VIEWERS], url: 'http://other.example' })).toEqual(['grants', 'PUT', 'grants']);
+});
+
+it('are left alone where an override nulls them', async () => {
+  const { repo, sandbox } = await setUp();
+  repo.write('grafsync.yaml', { workspaces: { dev: { url: sandbox.url } } });
+  repo.declare([source('a', { permissions: [SRE], overrides: { dev: { permissions: null } } })]);
+  await repo.expectConverges();
 });
 
 it('can be set on a provisioned source', async () => {

@@ -1,4 +1,5 @@
 // Permissions, label rules, caching and plugins: what is drawn of them, and what must hold. It imports nothing of the product.
+import { isDeepStrictEqual } from 'node:util';
 import fc from 'fast-check';
 import type { Sandbox } from '../../../src/sandbox/index.js';
 import { optional } from '../../support/properties.js';
@@ -101,6 +102,7 @@ function rightsOf({ grants: given, rules: limits }: Access = { grants: {}, rules
 
 /** The rights that `now` gives, and neither `was` nor `declared` does. */
 export function excess(now: Access, was: Access | undefined, declared: Access): string[] {
+  if ([was, declared].some((other) => isDeepStrictEqual(other, now))) return [];
   const allowed = new Set([...rightsOf(was), ...rightsOf(declared)]);
   return rightsOf(now).filter((right) => !allowed.has(right));
 }
