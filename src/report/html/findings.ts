@@ -2,6 +2,7 @@ import { type ComponentChild, h } from 'preact';
 import { count, describePosition, type Diagnostic, type Severity } from '../../model/diagnostic.js';
 import type { Report } from '../../model/report.js';
 import { byCause, workspacePrefix } from '../diagnostics.js';
+import { pluginLines } from '../plugin-lines.js';
 import { badge, folded } from './parts.js';
 import { ERROR, type State } from './states.js';
 
@@ -35,6 +36,13 @@ export function checksNotRun({ workspaces }: Report): ComponentChild {
       .map(({ name, check, message }) => item(state, `${workspacePrefix(workspace)}${name}, ${check}: ${message}`)),
   );
   return list(items, 'check');
+}
+
+export function pluginChanges(report: Report): ComponentChild {
+  const items = pluginLines(report).map(({ action, text }) =>
+    item({ tone: 'warn', sign: action === 'install' ? '+' : '~', word: action }, text),
+  );
+  return list(items, 'plugin');
 }
 
 function item(state: State, text: string, ...small: ComponentChild[]): ComponentChild {

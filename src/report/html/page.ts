@@ -6,7 +6,7 @@ import { isDrift, type Report } from '../../model/report.js';
 import { type ChangeGroup, groupChanges } from '../change-groups.js';
 import { safeLine } from '../safe-text.js';
 import { diffs, OPEN_LINES } from './diffs.js';
-import { checksNotRun, findings } from './findings.js';
+import { checksNotRun, findings, pluginChanges } from './findings.js';
 import { grid } from './grid.js';
 import type { HtmlOptions } from './options.js';
 import { banners, headline, inPageOrder, isCaveat, tiles, verdict } from './overview.js';
@@ -58,6 +58,7 @@ function main(report: Report, options: HtmlOptions): ComponentChild {
 
   const urgent = [
     findings(diagnostics, 'error'),
+    pluginChanges(report),
     diffs(groups.filter(isUrgent), command, OPEN_LINES),
     findings(diagnostics, 'warning'),
   ].filter(Boolean);
@@ -95,7 +96,8 @@ function urgentIn({ command, workspaces }: Report): (group: ChangeGroup) => bool
   const unexplained = new Set(
     workspaces
       .filter(
-        ({ drift, status, changes }) => drift && status === 'ok' && !changes.some(({ action }) => isDrift(action)),
+        ({ drift, status, changes, plugins }) =>
+          drift && status === 'ok' && !plugins && !changes.some(({ action }) => isDrift(action)),
       )
       .map(({ name }) => name),
   );

@@ -69,9 +69,11 @@ export function workspaceState(workspace: WorkspaceReport, command: Report['comm
   if (status === 'blocked') return BLOCKED;
   if (command === 'check') return { ...IN_SYNC, word: 'no failures' };
   const open = changes.filter(({ outcome }) => outcome !== 'applied');
-  if (hasChanges([{ ...workspace, changes: open }])) return { tone: 'info', sign: '~', word: 'changes planned' };
+  const plugins = workspace.plugins?.filter(({ outcome }) => outcome !== 'applied');
+  if (hasChanges([{ ...workspace, changes: open, plugins }]))
+    return { tone: 'info', sign: '~', word: 'changes planned' };
   if (open.some(({ action }) => action === 'orphan')) return { ...PLANNED.orphan, word: 'orphans' };
-  return open.length < changes.length ? APPLIED : IN_SYNC;
+  return open.length < changes.length || plugins ? APPLIED : IN_SYNC;
 }
 
 /** That of the worst workspace. Nothing reads as well while there is an error anywhere. */

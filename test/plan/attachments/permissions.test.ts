@@ -125,6 +125,7 @@ it('mark a wider grant in every format, first and unfolded, and go stale when th
     /^~ update B .*\(widens access\)\n.*\n.*"Query","team":"SRE".*\n.*"Edit","team":"SRE"/,
   );
   expect((await repo.run('plan --format markdown')).stdout).toMatch(/Look closely\n\n<b>update<\/b> B .*widens access/);
+  expect((await repo.run('plan --format html')).stdout).toContain('widens access');
 
   org.grant('b', 'user:one', 'Query');
   writes();

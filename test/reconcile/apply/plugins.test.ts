@@ -41,6 +41,7 @@ it("a pin alone is a change and drift, needs a yes, and a workspace's own wins",
     code: 2,
     stdout: expect.stringContaining('### Plugins'),
   });
+  expect((await repo.run('drift --format html')).stdout).toMatch(/Needs attention.*1\.0\.0 → 2\.0\.0/);
   expect((await repo.json('apply')).codes).toEqual(['not-confirmed']);
 
   pin('2.1.0');
