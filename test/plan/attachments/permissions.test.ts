@@ -198,7 +198,9 @@ describe('a new source', () => {
     const { repo, org, sandbox } = await enterprise();
     repo.declare([source('a', { permissions: [SRE] })]);
     const interruption = new AbortController();
-    sandbox.intercept((request) => void (isWrite(request) && interruption.abort()));
+    sandbox.intercept((request) => {
+      if (isWrite(request)) interruption.abort();
+    });
     await apply({ env: repo.env, cwd: repo.dir, signal: interruption.signal });
     expect(org.grants('a')).toEqual({ 'team:SRE': 'Query' });
   });
@@ -207,9 +209,9 @@ describe('a new source', () => {
     const { repo, org, sandbox } = await enterprise();
     repo.declare([source('a', { type: 'grafana-testdata-datasource', permissions: [SRE] })]);
     const whenChecked: object[] = [];
-    sandbox.intercept(
-      ({ path }) => void (path.endsWith('/health') && whenChecked.push(org.grants(path.split('/')[4]))),
-    );
+    sandbox.intercept(({ path }) => {
+      if (path.endsWith('/health')) whenChecked.push(org.grants(path.split('/')[4]));
+    });
     await repo.expectConverges('--preflight');
     expect(whenChecked).toEqual([{ 'team:SRE': 'Query' }]);
   });
