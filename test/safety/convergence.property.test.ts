@@ -23,7 +23,8 @@ async function applyThroughFaults(sandbox: Sandbox, options: ApplyOptions, world
   const mayHaveLanded = new Set();
   let rival: Promise<Report> | undefined;
   let seen = 0;
-  const access = new Oracle(world).access();
+  const oracle = new Oracle(world);
+  const [access, needsVersion] = [oracle.access(), oracle.blocks().includes('correlations-unsupported')];
   const tooWide = (sources: typeof access) =>
     sources.filter(
       ({ uid, was, declared }) => sandbox.org().get(uid) && excess(accessIn(sandbox, uid), was, declared)[0],
@@ -33,6 +34,8 @@ async function applyThroughFaults(sandbox: Sandbox, options: ApplyOptions, world
     widenedMeanwhile.push(...tooWide(access.filter(({ was }) => was)));
     if (!isFrom(sandbox.token)(request)) return undefined;
     if (++seen === rivalAt) rival = apply({ ...options, env: { ...options.env, GRAFANA_TOKEN: tokens[1] } });
+    // Without the version, a plan leaves it to Grafana to refuse what is too new for it.
+    if (needsVersion && request.path === '/api/frontend/settings') return undefined;
     const fault = seen >= diesAt ? { kind: 'drop' as const } : faults[seen - 1 - faultsFrom];
     if (fault && fault.kind !== 'drop' && fault.kind !== 'reply') mayHaveLanded.add(request);
     return fault;
