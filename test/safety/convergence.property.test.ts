@@ -24,7 +24,9 @@ async function applyThroughFaults(sandbox: Sandbox, options: ApplyOptions, world
   let rival: Promise<Report> | undefined;
   let seen = 0;
   const oracle = new Oracle(world);
-  const [access, needsVersion] = [oracle.access(), oracle.blocks().includes('correlations-unsupported')];
+  const needsVersion = oracle.blocks().includes('correlations-unsupported');
+  // A blocked plan writes nothing, and may have two entries for one uid.
+  const access = oracle.blocks().length > 0 ? [] : oracle.access();
   const tooWide = (sources: typeof access) =>
     sources.filter(
       ({ uid, was, declared }) => sandbox.org().get(uid) && excess(accessIn(sandbox, uid), was, declared)[0],
