@@ -147,6 +147,18 @@ it('move in one batch, unless new settings come between', async () => {
   expect(await applied({ permissions: [VIEWERS], url: 'http://other.example' })).toEqual(['grants', 'PUT', 'grants']);
 });
 
+it('are given only once the label rules stand, and taken away even if those fail', async () => {
+  const { repo, org, sandbox } = await enterprise();
+  repo.declare([source('a', { permissions: [VIEWERS] })]);
+  await repo.expectConverges();
+  repo.declare([source('a', { permissions: [SRE], labelRules: [{ team: 'SRE', rules: ['{ a="b" }'] }] })]);
+  sandbox.intercept(({ method, path }) => (method === 'PUT' && path.includes('/lbac/') ? REFUSED : undefined));
+  expect([(await repo.run('apply --yes')).code, org.grants('a')]).toEqual([1, {}]);
+  sandbox.intercept(undefined);
+  await repo.expectConverges();
+  expect(org.grants('a')).toEqual({ 'team:SRE': 'Query' });
+});
+
 it('are left alone where an override nulls them', async () => {
   const { repo, sandbox } = await setUp();
   repo.write('grafsync.yaml', { workspaces: { dev: { url: sandbox.url } } });
