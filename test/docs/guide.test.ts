@@ -57,8 +57,15 @@ it('from adopting a workspace to leaving', { timeout: 300_000 }, async () => {
   const [dev, staging, prod] = await Promise.all([1, 2, 3].map(() => sandboxForTest()));
   const passwords = { dev: 'the-dev-password', staging: 'the-staging-password', prod: 'the-password' };
   const backend = await startBackends(passwords);
-  for (const [stage, sandbox, uid] of [['dev', dev, 'a1b2c3'], ['prod', prod, 'logs']] as const) {
-    const signIn = { basicAuth: true, basicAuthUser: 'grafana', secureJsonData: { basicAuthPassword: passwords[stage] } };
+  for (const [stage, sandbox, uid] of [
+    ['dev', dev, 'a1b2c3'],
+    ['prod', prod, 'logs'],
+  ] as const) {
+    const signIn = {
+      basicAuth: true,
+      basicAuthUser: 'grafana',
+      secureJsonData: { basicAuthPassword: passwords[stage] },
+    };
     sandbox.org().put({ uid: 'metrics', name: 'Metrics', type: 'prometheus', url: backend, isDefault: true });
     sandbox.org().put({ uid: 'old-metrics', name: 'Old metrics', type: 'prometheus', url: backend });
     sandbox.org().put({ uid, name: 'Logs', type: 'loki', url: `${backend}/${stage}`, ...signIn });
@@ -96,7 +103,10 @@ it('from adopting a workspace to leaving', { timeout: 300_000 }, async () => {
   prod.org().put({ uid: 'logs', jsonData: { ...jsonData, timeout: 120 }, version: version + 1 });
   expect(await next()).toContain('grafsync apply --workspace prod --target logs');
   await next();
-  expect([dev.org().get('a1b2c3'), prod.org().get('logs')].map((one) => one.jsonData.timeout)).toEqual([undefined, 120]);
+  expect([dev.org().get('a1b2c3'), prod.org().get('logs')].map((one) => one.jsonData.timeout)).toEqual([
+    undefined,
+    120,
+  ]);
 
   passwords.prod = 'the-new-password';
   expect(await next()).toContain('(rotated)');

@@ -21,7 +21,9 @@ const PAGES = [
 function blocks(language: string) {
   const pattern = new RegExp(`^\`\`\`${language}\\n([^]*?)^\`\`\`$`, 'gm');
   // The guide is one story, with a test of its own.
-  return PAGES.filter((page) => page !== 'docs/guide.md').flatMap((page) => [...read(page).matchAll(pattern)].map(([, text]) => ({ page, text })));
+  return PAGES.filter((page) => page !== 'docs/guide.md').flatMap((page) =>
+    [...read(page).matchAll(pattern)].map(([, text]) => ({ page, text })),
+  );
 }
 
 /** The examples as a single workspace has them, applied, with a backend for the source named Metrics. */

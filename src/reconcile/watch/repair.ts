@@ -37,7 +37,8 @@ export async function repair(plans: ReadonlyMap<Workspace, Planned>, pass: Pass)
   const latest = new Map(plans);
   await fleet.each(async (workspace) => {
     const [planned, state] = [plans.get(workspace), watched(workspace)];
-    const outcomes = [...(progress.get(workspace)?.outcomes.values() ?? [])];
+    const own = progress.get(workspace);
+    const outcomes = [...(own?.outcomes.values() ?? []), ...(own?.plugins?.values() ?? [])];
     state.writes += outcomes.filter((outcome) => outcome === 'applied').length;
     workspace.report(state.memory.contests.findings());
     if (!planned || outcomes.length === 0) return;
@@ -78,7 +79,11 @@ function duePlans(
       // It still takes part, so that --verify checks there what a later workspace is about to get.
       return [
         workspace,
-        { ...planned, plan: withhold(planned.plan, () => true), listing: { ...planned.listing, temporary: [] } },
+        {
+          ...planned,
+          plan: { ...withhold(planned.plan, () => true), plugins: [] },
+          listing: { ...planned.listing, temporary: [] },
+        },
       ];
     }),
   );

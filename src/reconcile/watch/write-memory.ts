@@ -47,6 +47,7 @@ export class WriteMemory {
 
   /** Whether git has something for this workspace that it has not got. An edit made in Grafana is no such thing. */
   isBehind(plan: Plan): boolean {
+    if (plan.plugins.length > 0) return true;
     return [...this.#pending(plan).values()].some(({ change }) =>
       isOnlyUntracked(change) ? this.#sent.has(change.uid) : isNews(change),
     );
