@@ -6,6 +6,9 @@ import { writeNewFiles } from '../load/new-files.js';
 import { formatSourceFile } from '../load/write.js';
 import type { DataSourceSummary } from '../model/data-source.js';
 import type { Inspection } from '../model/inspection.js';
+import { aboutSource } from '../plan/findings.js';
+import { matchSources } from '../plan/match.js';
+import { Declarations } from '../reconcile/fleet/declarations.js';
 import type { OptionKinds } from '../reconcile/fleet/known-options.js';
 import type { ExportOptions } from '../reconcile/fleet/options.js';
 import { askEach } from '../reconcile/fleet/results.js';
@@ -31,14 +34,19 @@ const OWN_OPTIONS: OptionKinds = { dir: 'text', uids: 'one or more texts', force
 export function exportWorkspace(options: ExportOptions): Promise<Inspection<{ files: ExportedFile[] }>> {
   return askEach(
     options,
-    { single: 'export', ownOptions: OWN_OPTIONS },
-    async (session, workspace, { config, cwd }) => {
+    { single: 'export', ownOptions: OWN_OPTIONS, readsSources: options.dir === undefined },
+    async (session, workspace, fleet) => {
+      const { config, cwd } = fleet;
       const owner = ownerOf(options, config);
-      const { base, firstFolder } = new ConfiguredSources(cwd, config);
-      const dir = options.dir ?? relative(cwd, firstFolder());
-      const sources = options.uids
+      const configured = new ConfiguredSources(cwd, config);
+      const dir = options.dir ?? relative(cwd, configured.firstFolder(workspace.name));
+      // Among the configured sources, a new file must neither repeat an entry nor reach other workspaces.
+      const joinsSources = options.dir === undefined;
+      const isShared = joinsSources && !workspace.spec.isOnly && !configured.extras.get(workspace.name)?.length;
+      const found = options.uids
         ? await findEach(session, workspace, [options.uids].flat())
         : (await listAll(session, workspace)).sources;
+      const sources = joinsSources ? await undeclared(found, workspace, new Declarations(fleet, options)) : found;
       const exported = await exportSources(sources, {
         session,
         workspace,
@@ -50,7 +58,8 @@ export function exportWorkspace(options: ExportOptions): Promise<Inspection<{ fi
       const contents = new Map<string, string>();
       const files = exported.map(({ source: { uid, name }, entry, references }): ExportedFile => {
         const file = join(dir, `${uniqueStem(workspace.pseudonyms.show({ name, uid }), stems)}.yaml`);
-        contents.set(file, formatSourceFile({ datasources: [entry] }, editorLines(base, resolve(cwd, dir))));
+        const datasources = [isShared ? { ...entry, workspaces: [workspace.name] } : entry];
+        contents.set(file, formatSourceFile({ datasources }, editorLines(configured.base, resolve(cwd, dir))));
         return { uid, name, file, references };
       });
       await writeNewFiles(cwd, contents, options.force ?? false);
@@ -58,6 +67,19 @@ export function exportWorkspace(options: ExportOptions): Promise<Inspection<{ fi
       return { files };
     },
   );
+}
+
+async function undeclared(
+  sources: readonly DataSourceSummary[],
+  workspace: Workspace,
+  declarations: Declarations,
+): Promise<DataSourceSummary[]> {
+  const { desired } = await declarations.configuredIdentities(workspace);
+  const declared = new Set(matchSources(desired.sources, sources).map(({ uid }) => uid));
+  const skipped = sources.filter(({ uid }) => declared.has(uid));
+  const message = 'is skipped: git declares it already. "grafsync pull" takes its edits.';
+  workspace.report(skipped.map((source) => aboutSource(source, 'notice', 'not-exported', message)));
+  return sources.filter(({ uid }) => !declared.has(uid));
 }
 
 async function findEach(session: Session, workspace: Workspace, uids: readonly string[]): Promise<DataSourceSummary[]> {

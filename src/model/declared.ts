@@ -29,12 +29,17 @@ export interface NearMiss {
 type OrReference<Value> = Value | string;
 
 /** The keys of an entry for what has routes of its own. plan/attachments/table.ts has a row for each. */
-export const ATTACHMENT_KEYS = ['correlations'] as const;
+export const ATTACHMENT_KEYS = ['correlations', 'permissions', 'labelRules', 'caching'] as const;
 
 export type AttachmentKey = (typeof ATTACHMENT_KEYS)[number];
 
 export function isAttachmentKey(key: unknown): key is AttachmentKey {
   return ATTACHMENT_KEYS.some((known) => known === key);
+}
+
+/** The attachments that decide who may see what. */
+export function isAccessKey(key: unknown): boolean {
+  return key === 'permissions' || key === 'labelRules';
 }
 
 /** Nulls, and keys that Grafana ignores, are gone. */
@@ -110,6 +115,9 @@ export type AmgSettings = { workspaceId: string; region?: string; serviceAccount
 /** With both, the profile assumes the role. With neither, the SDK's default chain decides. */
 export type AwsSettings = { roleArn?: string; profile?: string; externalId?: string };
 
+/** Without a version, any will do. */
+export type PluginValues = { id: string; version?: string };
+
 export type WorkspaceValues = {
   url?: string;
   /** A token or `user:password`, normally as a reference. */
@@ -131,6 +139,8 @@ export type WorkspaceValues = {
   after?: string[];
   /** `watch` only reports there. */
   paused?: boolean;
+  /** Beside the common ones. */
+  plugins?: PluginValues[];
   sources?: string[];
 };
 
@@ -144,6 +154,7 @@ export type ConfigValues = {
   sources?: string[];
   /** For all workspaces. A workspace's own beat them. */
   vars?: Vars;
+  plugins?: PluginValues[];
   workspaces?: Record<string, WorkspaceValues>;
 };
 

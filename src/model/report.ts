@@ -87,8 +87,21 @@ export interface Change extends Partial<Position> {
   lastApply?: { at: string; commit?: string };
   /** For drift: the uids of the other changes that must be applied with this one. */
   needs?: string[];
+  /** It gives a new or higher grant, or changes or removes a label rule. */
+  widensAccess?: boolean;
   blocked?: boolean;
   /** Set by apply on all that it had to write. */
+  outcome?: Outcome;
+}
+
+/** A plugin of grafsync.yaml that is missing (`install`), or not at its pinned version (`update`). */
+export interface PluginChange extends Partial<Position> {
+  action: 'install' | 'update';
+  id: string;
+  /** As pinned. */
+  version?: string;
+  /** The version that Grafana has. */
+  installed?: string;
   outcome?: Outcome;
 }
 
@@ -115,6 +128,8 @@ export interface WorkspaceReport {
   /** Whether Grafana differed from git when it was read. */
   drift: boolean;
   changes: Change[];
+  /** Absent when no plugin changes. */
+  plugins?: PluginChange[];
   /** The unmanaged sources that `ignoreUnmanaged` names. The summary counts them. */
   ignored?: Change[];
   /** The sources that the summary counts as unchanged, if there are any. */
@@ -162,5 +177,7 @@ export function isDrift(action: Action): boolean {
 }
 
 export function hasChanges(workspaces: readonly WorkspaceReport[]): boolean {
-  return workspaces.some(({ changes }) => changes.some(({ action }) => isChange(action)));
+  return workspaces.some(
+    ({ changes, plugins = [] }) => plugins.length > 0 || changes.some(({ action }) => isChange(action)),
+  );
 }

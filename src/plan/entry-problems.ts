@@ -1,13 +1,18 @@
 import type { Code } from '../model/codes.js';
 import { type DataSource, storedSecretKeys } from '../model/data-source.js';
+import type { DesiredPlugin } from '../model/desired.js';
 import type { Diagnostic, Severity } from '../model/diagnostic.js';
-import { type Path, valueAt } from '../model/json.js';
+import { type Path, toPointer, valueAt } from '../model/json.js';
 import { describeOwner, ownershipOf } from '../model/marker.js';
 import { canonicalType, isWellFormedUid } from '../model/plugin-types.js';
+import { MASK } from '../model/secret.js';
 import { isAtLeast, type ServerFacts } from '../model/server-facts.js';
+import { ATTACHMENTS, isPending } from './attachments/table.js';
 import { aboutEntry, otherOrg } from './findings.js';
 import { isIgnored, UNCLEARABLE_FIELDS } from './ignored.js';
+import { leftOpen } from './left-open.js';
 import { unmeantLosses } from './losses.js';
+import { pluginFor, provides } from './plugins.js';
 import { doubtfulAuthKey, MAX_NAME_BYTES, MAX_URL_BYTES, whyUnwritable } from './server-rules.js';
 import { targetSettings } from './target.js';
 import type { LiveState, PlannedEntry, PlanRules } from './types.js';
@@ -21,18 +26,33 @@ const PROMETHEUS_MIGRATIONS = new Map([
 ]);
 
 /** What can be said of one entry by itself. An error blocks the plan. */
-export function entryProblems(entry: PlannedEntry, state: LiveState, rules: PlanRules): Diagnostic[] {
+export function entryProblems(
+  entry: PlannedEntry,
+  state: LiveState,
+  rules: PlanRules,
+  plugins: readonly DesiredPlugin[],
+): Diagnostic[] {
   const found: Diagnostic[] = [];
   const report: Report = (...finding) => found.push(aboutEntry(entry, ...finding));
 
   const wrongOrg = otherOrg(entry.desired.orgId, state.orgId);
   if (wrongOrg) report('error', 'other-org', wrongOrg, 'orgId');
   for (const { key, problems } of entry.attachments) {
-    for (const { code, message } of problems) report('error', code, message, key);
+    for (const { code, message, path = [], isWarning } of problems) {
+      const isSecret = entry.desired.sensitive.includes(toPointer([key, ...path]));
+      const quoted = JSON.stringify(valueAt(entry.desired.attachments, key, ...path));
+      report(
+        isWarning ? 'warning' : 'error',
+        code,
+        isSecret ? message.replaceAll(quoted, MASK) : message,
+        key,
+        ...path,
+      );
+    }
   }
   if (entry.live) reportAgainstLive(entry, entry.live, state.server, rules, report);
-  reportAgainstServer(entry, state.server, report);
-  return [...found, ...unmeantLosses(entry)];
+  reportAgainstServer(entry, state.server, plugins, report);
+  return [...found, ...unmeantLosses(entry), ...leftOpen(entry)];
 }
 
 function reportAgainstLive(
@@ -48,9 +68,11 @@ function reportAgainstLive(
     report('error', 'other-owner', `belongs to ${describeOwner(live)}. ${wayOut}, or claim it with --take-over.`);
   }
   const unwritable = whyUnwritable(desired, live, server);
-  if (unwritable && change) {
+  const needsUpdate =
+    entry.writesSource || entry.attachments.some((one) => isPending(one) && !ATTACHMENTS[one.key].ignoresReadOnly);
+  if (unwritable && needsUpdate) {
     report('error', unwritable.code, `differs from git, but ${unwritable.why}. ${unwritable.wayOut}`);
-  } else if (unwritable) {
+  } else if (unwritable && !change) {
     report('notice', unwritable.code, `matches git. It gets no marker and no secrets, because ${unwritable.why}.`);
   }
   const migratedBy = PROMETHEUS_MIGRATIONS.get(live.type);
@@ -90,7 +112,12 @@ function reportAgainstLive(
   }
 }
 
-function reportAgainstServer(entry: PlannedEntry, server: ServerFacts, report: Report): void {
+function reportAgainstServer(
+  entry: PlannedEntry,
+  server: ServerFacts,
+  listed: readonly DesiredPlugin[],
+  report: Report,
+): void {
   const { desired, live, uid, type } = entry;
   const authKey = server.isAmg ? doubtfulAuthKey(desired) : undefined;
   if (authKey) {
@@ -104,11 +131,13 @@ function reportAgainstServer(entry: PlannedEntry, server: ServerFacts, report: R
   }
   if (!entry.writesSource) return;
 
-  if (server.plugins && type !== live?.type && !server.plugins.has(type) && !server.plugins.has(canonicalType(type))) {
+  const isMissing = server.plugins && !server.plugins.has(type) && !server.plugins.has(canonicalType(type));
+  if (isMissing && type !== live?.type && !listed.some((plugin) => provides(plugin, type))) {
+    const id = desired.sensitive.includes('/type') ? MASK : pluginFor(type);
     report(
       'warning',
       'plugin-not-installed',
-      `needs the plugin "${type}", which is not installed. Install it, or check the type's spelling.`,
+      `needs the plugin "${type}", which is not installed. Check the type's spelling, or have apply install it with this line in grafsync.yaml: plugins: [${id}]`,
       'type',
     );
   }

@@ -4,6 +4,7 @@ import { chmodSync, existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { describe, expect, it } from 'vitest';
+import { twoStages } from '../environments/support.js';
 import { CLI, isWrite, Repo, sandboxForTest, setUp, source } from '../support/cli.js';
 
 /** Runs in a folder below the repository's. */
@@ -160,4 +161,14 @@ describe.skipIf(!hasScript)('at the prompt', () => {
     expect(await answer(repo, 'yes\r')).toMatchObject({ code: 0 });
     await repo.expectNoChanges();
   });
+});
+
+it("export into a fleet's sources repeats no entry, and reaches no other workspace", async () => {
+  const { repo, dev, prod } = await twoStages();
+  repo.declare([source('a')]);
+  await repo.expectConverges();
+  prod.put(source('by-hand'));
+  expect(await repo.json('export --workspace prod')).toMatchObject({ code: 0, codes: ['not-exported'] });
+  expect((await repo.expectConverges()).actions).toEqual(['adopt by-hand']);
+  expect(dev.all()).toHaveLength(1);
 });

@@ -21,7 +21,9 @@ const PAGES = [
 function blocks(language: string) {
   const pattern = new RegExp(`^\`\`\`${language}\\n([^]*?)^\`\`\`$`, 'gm');
   // The guide is one story, with a test of its own.
-  return PAGES.filter((page) => page !== 'docs/guide.md').flatMap((page) => [...read(page).matchAll(pattern)].map(([, text]) => ({ page, text })));
+  return PAGES.filter((page) => page !== 'docs/guide.md').flatMap((page) =>
+    [...read(page).matchAll(pattern)].map(([, text]) => ({ page, text })),
+  );
 }
 
 /** The examples as a single workspace has them, applied, with a backend for the source named Metrics. */
@@ -141,7 +143,7 @@ it('every command and flag is in the reference', async () => {
   const commands = [...(await repo.run('--help')).stdout.matchAll(/^ {2}(\w+) \[options/gm)].map(([, name]) => name);
   const helps = await Promise.all(commands.map(async (name) => (await repo.run(`${name} --help`)).stdout));
   const flags = helps.flatMap((help) => help.match(/(?<=^ {2}(-\w, )?)--(?!help)[\w-]+/gm) ?? []);
-  expect(commands).toHaveLength(17);
+  expect(commands).toHaveLength(18);
   expect(
     [...commands, ...flags].filter((word) => !new RegExp(`\`${word}[ \`]`).test(read('docs/commands.md'))),
   ).toEqual([]);

@@ -34,12 +34,16 @@ export class ConfiguredSources {
     this.extras = new Map(Object.entries(workspaces).map(([name, workspace]) => [name, workspace.sources ?? []]));
   }
 
-  /** Where a new file for all workspaces goes. */
-  readonly firstFolder = (): string => {
-    const [first = DEFAULT_SOURCES] = this.common;
-    if (/[*?[{]|\.(ya?ml|json)$/i.test(first)) throw badOption('The first of the sources is no folder. Give --dir.');
+  /** Where a workspace's new file goes: among its own sources, else among the common ones. */
+  firstFolder(workspace: string): string {
+    const [first = this.lacksDefault ? DEFAULT_SOURCES : undefined] = [
+      ...(this.extras.get(workspace) ?? []),
+      ...this.common,
+    ];
+    if (first === undefined || /[*?[{]|\.(ya?ml|json)$/i.test(first))
+      throw badOption('The first of the sources is no folder. Give --dir.');
     return resolve(this.base, first);
-  };
+  }
 
   of(workspace: string): SourcePaths {
     const paths = [...this.common, ...(this.extras.get(workspace) ?? [])];

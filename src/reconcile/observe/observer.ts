@@ -1,5 +1,6 @@
 import { hasCode } from '../../grafana/failures.js';
 import type { DataSource, DataSourceSummary } from '../../model/data-source.js';
+import type { AttachmentKey } from '../../model/declared.js';
 import type { DesiredState } from '../../model/desired.js';
 import { GrafsyncError } from '../../model/errors.js';
 import { readMarker } from '../../model/marker.js';
@@ -75,11 +76,13 @@ export class Observer {
       ];
       const unread = new Set(needed.filter(({ uid }) => !records.has(uid)));
       if (unread.size === 0) {
-        const [server, attachments] = await Promise.all([
+        const pluginIds = (desired.plugins ?? []).map(({ id }) => id);
+        const [server, attachments, pluginVersions] = await Promise.all([
           this.#facts(matches, sources.length),
           this.#attachments(matches),
+          pluginIds.length > 0 ? this.#session.client.plugins.versions(pluginIds) : undefined,
         ]);
-        return { orgId, sources, records, mayBeCut, attachments, server };
+        return { orgId, sources, records, mayBeCut, attachments, pluginVersions, server };
       }
       const read = await Promise.all([...unread].map((source) => this.#record(source)));
       for (const record of read) if (record) records.set(record.uid, record);
@@ -99,9 +102,12 @@ export class Observer {
   }
 
   #attachments(matches: readonly Match[]): Promise<LiveAttachments> {
-    return readAttachments(this.#session.client, (key) => {
+    const uidsFor = (key: AttachmentKey) => {
       const declaring = matches.filter(({ desired }) => key in desired.attachments);
       return declaring.length > 0 ? declaring.flatMap(({ live }) => live?.uid ?? []) : undefined;
+    };
+    return readAttachments(this.#session.client, uidsFor, {
+      declared: matches.map(({ desired }) => desired.attachments),
     });
   }
 

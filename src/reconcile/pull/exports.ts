@@ -1,6 +1,8 @@
+import { hasCode } from '../../grafana/failures.js';
 import type { Variables } from '../../load/convert/variables.js';
 import type { DataSource, DataSourceSummary } from '../../model/data-source.js';
 import { type Diagnostic, notice, type Severity, warning } from '../../model/diagnostic.js';
+import { toDiagnostic } from '../../model/errors.js';
 import { compareText, type JsonObject } from '../../model/json.js';
 import { describeOwner, ownershipOf } from '../../model/marker.js';
 import { describeAttachments } from '../../plan/attachments/table.js';
@@ -33,7 +35,16 @@ export async function exportSources(listed: readonly DataSourceSummary[], export
     listed.filter((source) => isExportable(source, exporting)).map((source) => session.routes.read(source)),
   );
   const sources = records.filter((record) => record !== undefined).sort((a, b) => compareText(a.uid, b.uid));
-  const attachments = await readAttachments(session.client, () => sources.map(({ uid }) => uid));
+  const attachments = await readAttachments(session.client, () => sources.map(({ uid }) => uid), {
+    onFailure(key, cause) {
+      if (!hasCode(cause, 'forbidden')) throw cause;
+      workspace.report({
+        severity,
+        code: 'not-exported',
+        message: `The ${key} stay unmanaged. ${toDiagnostic(cause).message}`,
+      });
+    },
+  });
   const defaults = sources.filter(({ isDefault }) => isDefault);
   if (defaults.length > 1) {
     const message = `Grafana has ${defaults.length} defaults. Only "${defaults[0]?.name}" is exported as one.`;

@@ -1,0 +1,36 @@
+import { expect, it } from 'vitest';
+import { apply, drift, exitCodeOf, pull } from '../../../src/index.js';
+import { setUp } from '../../support/cli.js';
+
+const HEAD = 'apiVersion: 1\ndatasources:\n  - name: A\n    uid: a\n    type: loki\n    url: http://a\n';
+
+it('pulls grants, label rules and caching, and exports them with a source that git lacks', async () => {
+  const { repo, org } = await setUp({ enterprise: true });
+  const options = { cwd: repo.dir, env: repo.env };
+  org.addTeam('SRE');
+  org.addUser('one', 'one@example.com');
+  org.addServiceAccount('reports');
+  const file = (grants: string, rules: string, ttl: string) =>
+    `${HEAD}    permissions:\n      - { user: ONE@example.com, permission: Edit } # on call\n${grants}` +
+    `    labelRules:\n      - team: SRE\n        rules: ['{ z="1" }', '{ a="1" }'${rules}]\n` +
+    `    caching: { enabled: true, ttlQueries: 60s, ttlResources: ${ttl} }\n`;
+  repo.write('datasources/a.yaml', file('      - { role: Viewer, permission: Query }\n', '', '9m'));
+  expect(exitCodeOf(await apply(options))).toBe(0);
+
+  org.grant('a', 'role:Viewer', 'Edit');
+  org.grant('a', 'team:SRE', 'Query');
+  org.setLabelRules('a', { SRE: ['{ a="1" }', '{ m="1" }', '{ z="1" }'] });
+  await fetch(`${repo.env.GRAFANA_URL}/api/datasources/a/cache`, {
+    method: 'POST',
+    headers: { authorization: `Bearer ${repo.env.GRAFANA_TOKEN}`, 'content-type': 'application/json' },
+    body: JSON.stringify({ ...org.caching('a'), ttlResourcesMs: 120_000 }),
+  });
+  org.put({ name: 'B', uid: 'b', type: 'loki', url: 'http://b' });
+  org.grant('b', 'serviceAccount:reports', 'Query');
+
+  expect((await pull({ ...options, unmanaged: true })).diagnostics).toEqual([]);
+  const grants = '      - { role: Viewer, permission: Edit }\n      - { team: SRE, permission: Query }\n';
+  expect(repo.read('datasources/a.yaml')).toBe(file(grants, `, '{ m="1" }'`, '2m'));
+  expect(repo.read('datasources/b.yaml')).toContain('serviceAccount: reports');
+  expect(exitCodeOf(await drift(options))).toBe(0);
+});
