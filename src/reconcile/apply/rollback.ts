@@ -50,8 +50,13 @@ export class Rollback {
   }
 
   async #restore(entry: PlannedEntry, current: DataSource | undefined, writer: Writer): Promise<boolean> {
-    const { live, change } = entry;
-    if (!live || !current) return false;
+    const { change } = entry;
+    if (!entry.live || !current) return false;
+    const oldName = entry.live.name.toLowerCase();
+    const isNameReused = this.#planned.plan.entries.some(
+      (other) => other !== entry && other.desired.settings.name.toLowerCase() === oldName,
+    );
+    const live = isNameReused ? { ...entry.live, name: current.name } : entry.live;
     const say = (code: Code, message: string) =>
       this.#planned.workspace.report(aboutEntry(entry, 'error', code, message));
     const keys = change?.secrets.map(({ key }) => key) ?? [];
@@ -79,7 +84,7 @@ export class Rollback {
     }
     say(
       'rolled-back',
-      `passed before, so its settings were restored${change?.widensAccess ? ', and the wider access taken back' : ''}.${secrets} Git still has the change: revert or mend it.`,
+      `passed before, so its settings were restored${change?.widensAccess ? ', and the wider access taken back' : ''}.${isNameReused ? ' It keeps its new name, since another has the old one.' : ''}${secrets} Git still has the change: revert or mend it.`,
     );
     return true;
   }
