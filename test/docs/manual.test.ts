@@ -36,8 +36,10 @@ async function exampleRepository() {
   const { accounts } = parse(read('examples/grafsync.yaml')).vars;
   const entries = readdirSync(join(ROOT, 'examples/datasources'))
     .flatMap((name) => parse(read(`examples/datasources/${name}`)).datasources)
-    .map(({ workspaces: _, overrides: __, ...entry }) => ({
+    .map((entry) => ({
       ...entry,
+      workspaces: undefined,
+      overrides: undefined,
       ...(entry.forEach && { forEach: accounts }),
       ...(entry.uid === 'metrics' && { url: backend.url }),
       ...(entry.uid === 'orders' && { secureJsonData: { password: '${DS_ORDERS_PASSWORD}' } }),

@@ -106,7 +106,7 @@ it('Markdown folds only what is usual, and names its fields', async () => {
 
 it.each(['text', 'markdown'])('in %s, one cause is one message', async (format) => {
   const { repo, dev, prod } = await oneLineChanged();
-  for (const { org } of [dev, prod]) for (const { uid } of org().all()) org().put({ uid, readOnly: true });
+  for (const org of [dev.org(), prod.org()]) for (const { uid } of org.all()) org.put({ uid, readOnly: true });
   const { stdout, stderr } = await repo.run(`plan --format ${format}`);
   const output = format === 'text' ? stderr : stdout;
   expect(output.match(/it is read-only/g)).toHaveLength(1);
