@@ -1,5 +1,7 @@
 import { describe, expect, it } from 'vitest';
+import { parse } from 'yaml';
 import { apply } from '../../../src/index.js';
+import { connect } from '../../contract/http.js';
 import { isWrite, setUp, source } from '../../support/cli.js';
 
 const SRE = { team: 'SRE', permission: 'Query' };
@@ -275,4 +277,32 @@ it('are exported with rules and caching, and that plans clean', async () => {
   org.grant('a', 'role:Viewer', 'Query');
   const weak = await repo.json('export --dir weak', { GRAFANA_TOKEN: sandbox.addToken({ role: 'Viewer' }) });
   expect(weak).toMatchObject({ code: 0, codes: ['not-exported', 'not-exported', 'not-exported'] });
+});
+
+it('are pulled with rules and caching, and what has not moved stays as it is written', async () => {
+  const { repo, org, sandbox } = await enterprise();
+  const one = { user: 'one@example.com', permission: 'Query' };
+  const labelRules = [{ team: 'SRE', rules: ['{ b="1" }', '{ a="1" }'] }];
+  repo.declare([source('a', { permissions: [VIEWERS, one, SRE], labelRules, caching: { ttlQueries: '60s' } })]);
+  await repo.expectConverges();
+  org.grant('a', 'role:Viewer', '');
+  org.grant('a', 'team:SRE', 'Edit');
+  org.grant('a', 'serviceAccount:Daily reports', 'Query');
+  org.setLabelRules('a', { SRE: labelRules[0].rules, 'SRE on call': ['{}'] });
+  await connect(sandbox.url, sandbox.token)('POST', '/api/datasources/a/cache/disable');
+  const grants = org.grants('a');
+
+  const pulled = await repo.run('pull');
+  expect(pulled.code, pulled.all).toBe(0);
+  expect(parse(repo.read('datasources/main.yaml')).datasources[0]).toMatchObject({
+    permissions: expect.arrayContaining([
+      one,
+      { ...SRE, permission: 'Edit' },
+      { serviceAccount: 'Daily reports', permission: 'Query' },
+    ]),
+    labelRules: [...labelRules, { team: 'SRE on call', rules: ['{}'] }],
+    caching: { enabled: false },
+  });
+  expect((await repo.expectConverges()).actions).toEqual(['adopt a']);
+  expect(org.grants('a')).toEqual(grants);
 });
