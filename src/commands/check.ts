@@ -1,3 +1,4 @@
+import { maskedIn } from '../model/marker.js';
 import type { Report } from '../model/report.js';
 import { matchSources } from '../plan/match.js';
 import { checkSources } from '../reconcile/apply/verify.js';
@@ -20,7 +21,13 @@ export function check(options: SourceOptions): Promise<Report> {
 
       workspace.emit({ type: 'phase', phase: 'verify' });
       const sources = await withUnlisted(await listSources(session, workspace.pseudonyms), desired, session);
-      const { results, diagnostics } = await checkSources(session, matchSources(desired.sources, sources));
+      const matches = matchSources(desired.sources, sources);
+      // A backend may repeat a masked user. The list leaves that field out, and a read teaches it to the redactor.
+      const withMaskedUser = matches.flatMap(({ live }) =>
+        live && maskedIn(live).includes('/basicAuthUser') ? live : [],
+      );
+      await Promise.all(withMaskedUser.map((live) => session.routes.read(live)));
+      const { results, diagnostics } = await checkSources(session, matches);
       workspace.report(diagnostics);
       workspace.enforceStrict();
       return results;

@@ -85,3 +85,14 @@ it('a marker of the first release gains the mask of a new correlation, though no
   expect(actions).toEqual(['update a']);
   expect(all).not.toContain(SECRET);
 });
+
+it("check does not quote a masked user, which Grafana's list leaves out", async () => {
+  const { repo, sandbox } = await withSecretFile();
+  repo.declare([source('a', { basicAuthUser: FILE })]);
+  await repo.expectConverges();
+  const body = { status: 'ERROR', message: `unknown user ${SECRET}` };
+  sandbox.intercept(({ path }) => (path.endsWith('/a/health') ? { kind: 'reply', status: 400, body } : undefined));
+  const { all } = await repo.run('check');
+  expect(all).toContain('unknown user (sensitive)');
+  expect(all).not.toContain(SECRET);
+});
