@@ -102,7 +102,8 @@ export class Oracle {
     const shown = (row: LiveSource | undefined) => contentsOf(this.#visible(row, this.uids));
     const declared = this.pairs.map((pair) => {
       const { entry, live, uid, flag } = pair;
-      const isDefault = winner ? pair === winner : (flag ?? flagOf(live));
+      // If a run stops before it takes an unasked default off a new source, an ignored flag stays as it is.
+      const isDefault = winner ? pair === winner : ((ignores(entry, 'isDefault') ? undefined : flag) ?? flagOf(live));
       const correlations = entry.correlations ? contentsOf(entry.correlations) : shown(live);
       const [settings, secrets] = [expectedSettings(entry, live), expectedSecrets(entry, live)];
       return [uid, { settings, secrets, isDefault, correlations }] as const;
