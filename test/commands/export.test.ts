@@ -22,7 +22,8 @@ it('writes a tidy file with references for secrets, which then adopts the source
   );
   expect((await repo.run('export --dir datasources')).code).toBe(0);
   expect(repo.read('datasources/logs-eu.yaml')).toMatchInlineSnapshot(`
-    "apiVersion: 1
+    "# yaml-language-server: $schema=../.grafsync/schemas/datasources.schema.json
+    apiVersion: 1
     datasources:
       - name: Logs (EU)
         uid: logs
@@ -62,7 +63,7 @@ it("keeps protect and correlations, masks what came from a file, and skips other
   expect((await repo.json('export --dir out --owner us')).codes).toContain('not-exported');
   expect(readdirSync(join(repo.dir, 'out'))).toEqual(['a.yaml']);
   expect(repo.read('out/a.yaml')).toMatch(/user: \$__file[^]*label: self[^]*protect: true/);
-  expect(repo.read('out/a.yaml')).not.toMatch(/grafsync|tenant-from/);
+  expect(repo.read('out/a.yaml')).not.toMatch(/grafsync:|tenant-from/);
   await repo.expectNoChanges('out --owner us --skip-secrets');
 });
 

@@ -26,7 +26,8 @@ it.each(GRAFANA_VERSIONS)(
       { action: 'update', patch: [{ op: 'replace', path: '/correlations/0/description', value: 'Edited' }] },
     ]);
     expect(org.correlations()).toMatchObject([{ description: 'Edited' }]);
-    expect(org.get('logs')?.version).toBe(1);
+    // The marker records the correlations too.
+    expect(org.get('logs')?.version).toBe(2);
 
     org.addCorrelation({ sourceUID: 'logs', targetUID: 'logs', label: 'from the UI' });
     expect((await repo.run('drift')).code).toBe(2);

@@ -93,6 +93,17 @@ describe('--rollback', () => {
     await repo.expectConverges();
   });
 
+  it('restores the other settings where the old name has been reused', async () => {
+    const { repo, dev, declare, url } = await stages();
+    await repo.expectConverges();
+    const heir = source('heir', { name: 'LOGS', type: 'loki', url });
+    declare({ name: 'Old logs', url: DEAD }, heir);
+    expect((await repo.json('apply --yes --verify --rollback')).codes).toContain('rolled-back');
+    expect(dev.org().get('logs')).toMatchObject({ name: 'Old logs', url });
+    declare({ name: 'Old logs' }, heir);
+    await repo.expectConverges();
+  });
+
   it('keeps a source whose delete relied on what it takes back', async () => {
     const { repo, dev, declare } = await stages({ dev: { prune: true } });
     declare(
