@@ -7,6 +7,7 @@ import { type Piece, type Scope, valueOf } from './expander.js';
 import { keyedFingerprint, storeFingerprint } from './fingerprint.js';
 import type { ItemExpansion } from './item-expansion.js';
 import { referenceNames } from './origin.js';
+import { isPublic } from './public-values.js';
 
 export interface SecretOptions {
   redactor: Redactor;
@@ -27,7 +28,7 @@ export function expandSecrets(entry: ItemExpansion<EntryValues>, options: Secret
       entry.fail('empty-secret', `secureJsonData.${key} expands to nothing. Give it a value or remove it.`, path);
     }
     const isLiteral = pieces.every(({ origin }) => origin === 'text');
-    if (isLiteral && entry.item.locate().file !== IN_MEMORY) {
+    if (isLiteral && entry.item.locate().file !== IN_MEMORY && !isPublic(key, value ?? text, entry.item.values)) {
       const advice = 'Use a reference such as ${NAME} or $__secretsmanager{id}.';
       entry.warn('literal-secret', `secureJsonData.${key} is written out, so git holds it. ${advice}`, path);
     }
