@@ -1,21 +1,10 @@
-// Turns schemas/ into src/load/generated/, so that neither ajv nor a schema is loaded at run time.
-import { mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
-import { posix } from 'node:path';
+// Turns schemas/ into src/load/generated/, so that a run needs neither ajv nor a schema file.
+import { mkdirSync, renameSync, writeFileSync } from 'node:fs';
 import { Ajv } from 'ajv';
 import standaloneCode from 'ajv/dist/standalone/index.js';
+import { mapValues, readSchema, readTypes, SUFFIX } from './schemas/parts.mjs';
 
-const SCHEMAS = new URL('../schemas/', import.meta.url);
 const GENERATED = new URL('../src/load/generated/', import.meta.url);
-const SUFFIX = '.schema.json';
-const REFERENCE_PATTERN = '\\$';
-
-const readSchema = (path) => JSON.parse(readFileSync(new URL(path, SCHEMAS), 'utf8'));
-const mapValues = (object, change) => Object.fromEntries(Object.entries(object).map(([k, v]) => [k, change(v)]));
-const idsIn = (folder) =>
-  readdirSync(new URL(folder, SCHEMAS))
-    .filter((name) => name.endsWith(SUFFIX))
-    .map((name) => posix.basename(name, SUFFIX))
-    .sort();
 
 /** A build and a test run may compile at the same time, so no reader must see half a file. */
 function writeGenerated(name, code, declarations) {
@@ -65,6 +54,9 @@ function withoutVariants(schema) {
   };
 }
 
+/** The loader reports an unknown key by itself, and as a warning. */
+const withAnyKeys = ({ additionalProperties: _closed, patternProperties: _fromTheApi, ...schema }) => schema;
+
 function writeValidators(name, file, exported, prepare = (schema) => schema) {
   const references = mapValues(exported, (fragment) => file + fragment);
   const declarations = Object.keys(exported).map((key) => `export const ${key}: Validator;`);
@@ -75,62 +67,18 @@ function writeValidators(name, file, exported, prepare = (schema) => schema) {
   );
 }
 
-/** Editors must accept a `$` reference in any setting. The loader skips references, so it checks the rest. */
-function withoutReferences(schema) {
-  if (schema.anyOf) return schema.anyOf[0];
-  if (schema.pattern === REFERENCE_PATTERN) return { type: schema.type[0] };
-  const { properties, patternProperties, items } = schema;
-  return {
-    ...schema,
-    ...(properties && { properties: mapValues(properties, withoutReferences) }),
-    ...(patternProperties && { patternProperties: mapValues(patternProperties, withoutReferences) }),
-    ...(items && { items: withoutReferences(items) }),
-  };
-}
-
-/** The schema at `path` and the groups that it takes in, at any depth. */
-function partsOf(path) {
-  const groups = (readSchema(path).allOf ?? []).map(({ $ref }) => posix.join(posix.dirname(path), $ref));
-  return [...groups.flatMap(partsOf), path];
-}
-
-/** See `Shape` in src/load/type-catalog.ts. */
-function shapeOf(schema) {
-  if (schema.type === 'array') return [shapeOf(schema.items ?? {})];
-  if (schema.enum) return typeof schema.enum[0];
-  if (['string', 'number', 'boolean'].includes(schema.type)) return schema.type;
-  return schema.properties || schema.patternProperties ? keysOf(schema) : 'any';
-}
-
-function keysOf({ properties = {}, patternProperties = {} } = {}) {
-  const numbered = Object.entries(patternProperties).map(([key, value]) => [`${/\w+/.exec(key)[0]}#`, value]);
-  return mapValues({ ...properties, ...Object.fromEntries(numbered) }, shapeOf);
-}
-
+/** Each part stays text until a run meets a type that has it. */
 function writeTypes() {
-  const types = Object.fromEntries(idsIn('types/').map((id) => [id, partsOf(`types/${id}${SUFFIX}`)]));
-  const paths = [...new Set(Object.values(types).flat())];
-  const sections = paths.map((path) => withoutReferences(readSchema(path)).properties ?? {});
-  const parts = sections.map(({ jsonData, secureJsonData }) => ({
-    settings: keysOf(jsonData),
-    secrets: keysOf(secureJsonData),
-  }));
-  const catalog = { parts, types: mapValues(types, (own) => own.map((path) => paths.indexOf(path))) };
+  const { types, parts } = readTypes();
+  const paths = Object.keys(parts);
+  const catalog = {
+    parts: Object.values(parts).map((part) => JSON.stringify(part)),
+    types: mapValues(types, (own) => own.map((path) => paths.indexOf(path))),
+  };
   writeGenerated(
     'catalog',
-    `export const catalog = JSON.parse(${JSON.stringify(JSON.stringify(catalog))});`,
-    "import type { Keys } from '../type-catalog.js';\n" +
-      'export const catalog: { parts: { settings: Keys; secrets: Keys }[]; types: Record<string, number[]> };',
-  );
-
-  // One validator a part, so that the code of a shared group is there once.
-  const names = sections.map((_, index) => `part${index}`);
-  const schemas = Object.fromEntries(sections.map(({ jsonData = {} }, index) => [names[index], jsonData]));
-  const code = compile(schemas, Object.fromEntries(names.map((name) => [name, name])));
-  writeGenerated(
-    'settings',
-    `${code}\nexport const settingsValidators = [${names.join(', ')}];`,
-    "import type { Validator } from '../schema-errors.js';\nexport const settingsValidators: Validator[];",
+    `export const catalog = ${JSON.stringify(catalog)};`,
+    'export const catalog: { parts: string[]; types: Record<string, number[]> };',
   );
 }
 
@@ -139,7 +87,7 @@ writeValidators(
   'entry',
   `entry${SUFFIX}`,
   { validateEntry: '', validateDeletion: '#/definitions/deletion' },
-  withoutVariants,
+  (schema) => withoutVariants(withAnyKeys(schema)),
 );
 writeValidators('config', `config${SUFFIX}`, { validateConfig: '' });
 writeTypes();

@@ -29,7 +29,7 @@ const TYPE_NAMES: Record<string, string> = {
 };
 
 /** What the schema wanted, to follow "must be". */
-export function describeExpected({ params }: SchemaError): string {
+export function describeExpected({ params }: Pick<SchemaError, 'params'>): string {
   if (params.allowedValues) return `one of ${params.allowedValues.map((value) => JSON.stringify(value)).join(', ')}`;
   return [params.type ?? []]
     .flat()

@@ -1,4 +1,4 @@
-const CANONICAL_TYPES = new Map([
+export const CANONICAL_TYPES: ReadonlyMap<string, string> = new Map([
   ['postgres', 'grafana-postgresql-datasource'],
   ['testdata', 'grafana-testdata-datasource'],
   ['phlare', 'grafana-pyroscope-datasource'],

@@ -106,14 +106,6 @@ describe('warnings', () => {
     ['jsonData: { secretKey: $A }', 'misplaced-secret', 'Move it to secureJsonData', 'cloudwatch'],
     ['jsonData: { apiToken: abc }', 'misplaced-secret', 'Every viewer', 'acme'],
     ['secureJsonFields: { password: a }', 'misplaced-secret', 'secureJsonData'],
-    ['database: orders', 'root-database', 'jsonData.database', 'postgres'],
-    [
-      'jsonData: { authType: keys }\nsecureJsonData: { accessKey: $A }',
-      'missing-secret',
-      'needs secretKey',
-      'cloudwatch',
-    ],
-    ['jsonData: { httpHeaderName1: X-Org }', 'missing-secret', 'httpHeaderValue1'],
     ['secureJsonData: { httpHeaderValue1: $A }', 'unnamed-header', 'httpHeaderName1'],
     ['timeInterval: 5s', 'ignored-key', 'under jsonData'],
     ['jsonData: { protect: true }', 'ignored-key', 'Move it up'],
@@ -133,8 +125,6 @@ describe('warnings', () => {
     ['jsonData: { sigv4AuthType: 1, timeout: soon }', 'acme'],
     ['jsonData: { timeout: $T, httpMethod: $M, tlsAuth: null, somethingNew: 1 }\nuid: ${A B}'],
     ['jsonData: { maxLines: 1000 }', 'loki'],
-    ['jsonData: { httpHeaderName1: X }\nignore: [secureJsonData.httpHeaderValue1]'],
-    ['database: a\njsonData: { database: a }', 'mysql'],
   ])('%j earns none', async (lines, type) => {
     expect((await loadEntry(lines, type)).found).toEqual([]);
   });

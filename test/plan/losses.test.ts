@@ -109,9 +109,9 @@ describe('a source that Grafana cannot update without a url', () => {
 
 it('leaves the key that a settings page adds, unless git declares it', async () => {
   const { repo, org } = await setUp();
-  org.put(source('a', { type: 'influxdb', jsonData: { pdcInjected: false } }));
-  repo.declare([source('a', { type: 'influxdb' })]);
+  org.put(source('a', { type: 'influxdb', database: 'a', jsonData: { pdcInjected: false } }));
+  repo.declare([source('a', { type: 'influxdb', database: 'a' })]);
   expect((await repo.run('drift')).code).toBe(0);
-  repo.declare([source('a', { type: 'influxdb', jsonData: { pdcInjected: true } })]);
+  repo.declare([source('a', { type: 'influxdb', database: 'a', jsonData: { pdcInjected: true } })]);
   expect(await repo.expectConverges()).toMatchObject({ actions: ['update a'], codes: [] });
 });

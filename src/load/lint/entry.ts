@@ -2,12 +2,14 @@ import type { EntryValues } from '../../model/declared.js';
 import type { ParsedFile } from '../read-file.js';
 import { typeInfo } from '../type-catalog.js';
 import { fieldsOf, isNull, type Node, nodeAt, offsetOf } from '../yaml/tree.js';
+import { lintIgnore } from './ignore.js';
 import { lintRootFields } from './root-fields.js';
 import { lintSecrets } from './secrets.js';
 import { lintSettings } from './settings.js';
-import type { Subject } from './subject.js';
+import { holdsReference, type Subject } from './subject.js';
+import { lintValues } from './values.js';
 
-/** Warns of what Grafana accepts and then does not use as its author meant. */
+/** Warns of what Grafana accepts and then does not use as its author meant. expanded.ts goes on from here. */
 export function lintEntry(values: EntryValues, node: Node, file: ParsedFile): void {
   const subject: Subject = {
     values,
@@ -16,7 +18,9 @@ export function lintEntry(values: EntryValues, node: Node, file: ParsedFile): vo
   };
   lintRootFields(subject);
   lintSettings(subject);
+  lintValues(subject, (value) => !holdsReference(value));
   lintSecrets(subject);
+  lintIgnore(subject);
   if (nodeAt(node, 'secureJsonData')) lintSwallowedSecrets(node, file);
 }
 

@@ -1,7 +1,7 @@
 import { maskEmbeddedSecrets } from '../../model/embedded-secrets.js';
 import { isCoreSqlType, isWellFormedUid, needsUrl } from '../../model/plugin-types.js';
 import { likelySpelling } from '../spelling.js';
-import { knownTypes, shapeBelow } from '../type-catalog.js';
+import { knownTypes } from '../type-catalog.js';
 import { holdsReference, isLeftToUi, type Subject } from './subject.js';
 
 export function lintRootFields(subject: Subject): void {
@@ -9,29 +9,29 @@ export function lintRootFields(subject: Subject): void {
   if (values.uid !== undefined && !holdsReference(values.uid) && !isWellFormedUid(values.uid)) {
     warn('doubtful-uid', 'Grafana 12 and later refuse this uid. Use up to 40 letters, digits, - and _.', ['uid']);
   }
-  if (values.database && shapeBelow(info?.settings, 'database') && values.jsonData?.database === undefined) {
-    const message = 'Current versions of this plugin read jsonData.database, not the root database. Move it there.';
-    warn('root-database', message, ['database']);
-  }
-  const likelyType = info || holdsReference(values.type) ? undefined : likelySpelling(values.type, knownTypes());
-  if (likelyType) warn('unknown-value', `No known plugin has this type. Did you mean "${likelyType}"?`, ['type']);
+  const likely = info || holdsReference(values.type) ? undefined : likelyType(values.type);
+  if (likely) warn('unknown-value', `No known plugin has this type. Did you mean "${likely}"?`, ['type']);
+  if (holdsReference(values.url)) return;
   lintUrl(subject);
+  if (values.url && maskEmbeddedSecrets(values.url) !== values.url) {
+    const message = 'The url holds a secret, which git and every viewer can read. Move it to secureJsonData.';
+    warn('misplaced-secret', message, ['url']);
+  }
 }
 
-function lintUrl(subject: Subject): void {
+/** Most ids share their first and last word, so two slips in a short middle one make another plugin's name. */
+function likelyType(type: string): string | undefined {
+  const likely = likelySpelling(type, knownTypes());
+  const [typed, meant] = [type, likely].map((id) => /^grafana-(.+)-datasource$/.exec(id ?? '')?.[1]);
+  return typed && meant && !likelySpelling(typed, [meant]) ? undefined : likely;
+}
+
+export function lintUrl(subject: Subject): void {
   const { values, warn } = subject;
-  const { type } = values;
   if (values.url) {
-    const doubt = holdsReference(values.url) ? undefined : doubtAbout(values.url, type);
+    const doubt = doubtAbout(values.url, values.type);
     if (doubt) warn('doubtful-url', doubt, ['url']);
-    if (!holdsReference(values.url) && maskEmbeddedSecrets(values.url) !== values.url) {
-      warn(
-        'misplaced-secret',
-        'The url holds a secret, which git and every viewer can read. Move it to secureJsonData.',
-        ['url'],
-      );
-    }
-  } else if (needsUrl(type) && !isLeftToUi(subject, 'url')) {
+  } else if (needsUrl(values.type) && !isLeftToUi(subject, 'url')) {
     warn('missing-url', 'This type needs a url: Grafana refuses to update it without one. Add it.', ['url']);
   }
 }

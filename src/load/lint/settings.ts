@@ -1,10 +1,7 @@
 import { isSecretLookingKey } from '../../model/embedded-secrets.js';
-import { describePath, fromPointer, isJsonObject, type Json, type Path, valueAt } from '../../model/json.js';
-import { settingsValidators } from '../generated/settings.js';
-import { describeExpected } from '../schema-errors.js';
+import { isJsonObject, type Json, type Path } from '../../model/json.js';
 import { describeKey } from '../spelling.js';
 import { type Keys, type Shape, shapeBelow } from '../type-catalog.js';
-import { yamlNumber } from '../yaml/scalars.js';
 import { likelySetting } from './likely-setting.js';
 import { holdsReference, type Subject } from './subject.js';
 
@@ -20,7 +17,6 @@ export function lintSettings(subject: Subject): void {
     subject.warn('ignored-key', message, ['jsonData', key], [key]);
   }
   lintKeys(subject, jsonData, subject.info?.settings, ['jsonData']);
-  for (const part of subject.info?.parts ?? []) lintValues(subject, part);
 }
 
 function lintKeys(subject: Subject, value: Json, shape: Shape | undefined, path: Path): void {
@@ -51,23 +47,4 @@ function lintUnknownKey({ info, warn }: Subject, value: Json, keys: Keys | undef
       ...path.slice(0, -1),
       likely,
     ]);
-}
-
-function lintValues({ values, warn }: Subject, part: number): void {
-  const validate = settingsValidators[part];
-  if (!validate || validate(values.jsonData)) return;
-  for (const problem of validate.errors ?? []) {
-    const path = ['jsonData', ...fromPointer(problem.instancePath)];
-    const value = valueAt(values.jsonData, ...path.slice(1));
-    if (value === null || value === '' || holdsReference(value)) continue;
-    const { type, allowedValues } = problem.params;
-    const needsQuotes =
-      (typeof value === 'number' || typeof value === 'boolean') &&
-      (type === 'string' || allowedValues?.includes(String(value)));
-    const isQuotedNumber = type === 'number' && typeof value === 'string' && yamlNumber(value) !== undefined;
-    const otherwise = isQuotedNumber ? 'Remove the quotes.' : 'Correct it, or the plugin may ignore it or fail.';
-    const advice = needsQuotes ? 'Put the value in quotes.' : otherwise;
-    const code = problem.keyword === 'enum' && !needsQuotes ? 'unknown-value' : 'wrong-type';
-    warn(code, `${describePath(path)} should be ${describeExpected(problem)}. ${advice}`, path);
-  }
 }

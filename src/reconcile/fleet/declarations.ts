@@ -1,3 +1,4 @@
+import { lintExpanded } from '../../load/lint/expanded.js';
 import { type FileView, Loader } from '../../load/loader.js';
 import { expectedKind } from '../../load/type-catalog.js';
 import type { WrittenFile } from '../../load/variants/template.js';
@@ -113,7 +114,8 @@ export class Declarations {
       fingerprintKey,
       expectedKind,
     });
-    return { files, desired, diagnostics: [...loaded.diagnostics, ...naming(workspace, this.#fleet, diagnostics)] };
+    const found = only ? diagnostics : diagnostics.concat(lintExpanded(files, desired.sources, mode === 'offline'));
+    return { files, desired, diagnostics: [...loaded.diagnostics, ...naming(workspace, this.#fleet, found)] };
   }
 
   async #loadAll(given: Given & Pick<SourceOptions, 'env'>) {

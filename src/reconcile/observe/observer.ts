@@ -1,4 +1,5 @@
 import { hasCode } from '../../grafana/failures.js';
+import { dependsOnVersion } from '../../load/lint/live.js';
 import type { DataSource, DataSourceSummary } from '../../model/data-source.js';
 import type { AttachmentKey } from '../../model/declared.js';
 import type { DesiredState } from '../../model/desired.js';
@@ -113,6 +114,7 @@ export class Observer {
 
   async #facts(matches: readonly Match[], liveCount: number): Promise<ServerFacts> {
     const needed = factsNeeded(matches, liveCount);
+    if (matches.some(({ desired }) => dependsOnVersion(desired))) needed.version = needed.isAmg = true;
     const { catalog } = this.#session.client;
     const [version, plugins, isAmg] = await Promise.all([
       needed.version || matches.some(({ desired }) => needsVersion(desired.attachments))

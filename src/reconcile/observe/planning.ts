@@ -17,6 +17,7 @@ import { appliedElsewhere, blockDoubtfulDeletes, judgeAbsence, settleNeighbours 
 import type { Listing } from './listing.js';
 import { Observer } from './observer.js';
 import { rulesOf } from './rules.js';
+import { withUnmetNeeds } from './unmet-needs.js';
 import { scanUsage } from './usage-scan.js';
 
 export interface Planned {
@@ -137,7 +138,7 @@ async function planLive(
   const { workspace, session, rules, desired } = input;
   const state = await observer.observe(desired);
   const readAt = Date.now();
-  let plan = planWorkspace(desired, state, rules);
+  let plan = withUnmetNeeds(planWorkspace(desired, state, rules), state.server);
   if (!unguarded && needsUsage(plan, state)) {
     workspace.emit({ type: 'phase', phase: 'usage' });
     const scan = await scanUsage(session, state);

@@ -1,0 +1,119 @@
+// Settings that depend on each other. The type schemas hold the relations, and docs/types.md describes their form.
+import type { Code } from '../../model/codes.js';
+import { describePath, type Json, type Path } from '../../model/json.js';
+import { groupBy } from '../../model/memo.js';
+import { isBlank, mayBeHeld, type Picture } from './picture.js';
+
+/** On or filled in; off or absent; one of these values, with null for absent; or text that fits a pattern. */
+type Test = boolean | Json[] | { matches: string };
+
+/** It has one of `needs`, `unread`, `foreign` and `broken`. A field is a dotted path, as under `ignore`. */
+export interface Relation {
+  /** It holds where every test does. */
+  when?: Record<string, Test>;
+  /** A list or a numbered key, with `#` for the number. The relation holds for each, with that number for `#`. */
+  each?: string;
+  /** The first version of Grafana in which it holds, and the same on Amazon Managed Grafana. */
+  since?: { grafana: [number, number]; amg: [number, number] };
+  /** In `a|b`, either will do, and the first is advised. */
+  needs?: string[];
+  unread?: string[];
+  /** Another plugin's or method's key, and the one that is read in its place. */
+  foreign?: Record<string, string>;
+  broken?: string;
+  /** What will not work. For `unread` it ends a sentence, and for that and `broken` it gives the way out. */
+  message?: string;
+  code?: Code;
+  /** Set where the source may well work all the same. */
+  notice?: true;
+}
+
+export interface Breach {
+  severity: 'warning' | 'notice';
+  code: Code;
+  message: string;
+  path: Path;
+  /** Grafana may hold what git lacks. */
+  mayBeHeld?: boolean;
+}
+
+/** What `picture` breaks of a relation. `since` is for the caller to judge. */
+export function breachesOf(relation: Relation, picture: Picture): Breach[] {
+  if (relation.each === undefined) return judge(relation, picture);
+  return picture.numbersOf(relation.each).flatMap((number) => judge(relation, picture.numbered(number)));
+}
+
+function judge(relation: Relation, picture: Picture): Breach[] {
+  const { when, needs, foreign, broken, message = '', code = 'doubtful-value' } = relation;
+  for (const field in when) if (!passes(picture, field, when[field])) return [];
+  if (needs) return unmetNeeds(relation, picture);
+  if (foreign) return foreignFields(relation, picture);
+  if (broken) return [{ severity: severityOf(relation), code, message, path: picture.pathOf(broken) }];
+  return unreadFields(relation, picture);
+}
+
+/** What Grafana may hold is a breach of its own, since it is settled later. */
+function unmetNeeds(relation: Relation, picture: Picture): Breach[] {
+  const { when = {}, each = 'type', needs = [], message, code } = relation;
+  const unmet = needs.map((need) => need.split('|')).filter((choices) => choices.every(picture.lacks));
+  if (unmet.length === 0) return [];
+  const path = picture.pathOf(Object.keys(when).find(picture.sets) ?? each);
+  return [...groupBy(unmet, (choices) => choices.some(mayBeHeld))].map(([isHeld, group]) => {
+    const fields = group.map(([advised = '']) => advised);
+    return {
+      severity: severityOf(relation),
+      code: code ?? codeOfLack(fields),
+      message: `${message} Add ${named(picture, ...fields)}.`,
+      path,
+      mayBeHeld: isHeld,
+    };
+  });
+}
+
+function foreignFields(relation: Relation, picture: Picture): Breach[] {
+  const { foreign = {}, code = 'foreign-setting' } = relation;
+  return Object.keys(foreign)
+    .filter(picture.sets)
+    .map((field) => {
+      const meant = foreign[field] ?? '';
+      const isSpare = picture.sets(meant);
+      const advice = isSpare ? 'Remove it.' : 'Write that in its place.';
+      const message = `${named(picture, field)} has no effect: the plugin reads ${named(picture, meant)}. ${advice}`;
+      return { severity: severityOf(relation, isSpare), code, message, path: picture.pathOf(field) };
+    });
+}
+
+function unreadFields(relation: Relation, picture: Picture): Breach[] {
+  const { when = {}, unread = [], code = 'unread-setting' } = relation;
+  const idle = unread.filter(picture.sets);
+  if (idle[0] === undefined) return [];
+  // The first test is of the switch, and whoever writes that as false knows that it is off.
+  const isMeant = picture.valueOf(Object.keys(when)[0] ?? '') === false;
+  const message = `The plugin never reads ${named(picture, ...idle)} ${relation.message}`;
+  return [{ severity: severityOf(relation, isMeant), code, message, path: picture.pathOf(idle[0]) }];
+}
+
+function severityOf({ notice }: Relation, isHarmless = false): Breach['severity'] {
+  return notice || isHarmless ? 'notice' : 'warning';
+}
+
+/** "a, b and c". */
+function named(picture: Picture, ...fields: string[]): string {
+  const names = fields.map((field) => describePath(picture.pathOf(field)));
+  return [names.slice(0, -1).join(', '), names.at(-1)].filter(Boolean).join(' and ');
+}
+
+function passes(picture: Picture, field: string, test: Test = true): boolean {
+  return fits(picture.valueOf(field), test) && picture.knows(field);
+}
+
+function fits(value: Json | undefined, test: Test): boolean {
+  if (typeof test === 'boolean') return test !== isBlank(value);
+  if (Array.isArray(test)) return test.includes(isBlank(value) ? null : (value ?? null));
+  return typeof value === 'string' && new RegExp(test.matches).test(value);
+}
+
+function codeOfLack(fields: string[]): Code {
+  if (fields.some((field) => field.startsWith('secureJsonData.'))) return 'missing-secret';
+  return fields.includes('url') ? 'missing-url' : 'missing-setting';
+}
