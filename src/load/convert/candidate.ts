@@ -15,6 +15,14 @@ export interface Candidate {
   resource?: Node;
   /** Secrets that the format itself takes from the environment: the variable of each. */
   secretVariables?: ReadonlyMap<string, string>;
+  scopes?: readonly Scope[];
+}
+
+/** What picks the Grafana that a resource goes to. Those of one kind can be compared. */
+export interface Scope {
+  kind: string;
+  value: string;
+  at: number;
 }
 
 export interface Candidates {

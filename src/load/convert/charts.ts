@@ -1,5 +1,6 @@
 import type { Findings } from '../findings.js';
 import { fieldsOf, type Node, nodeAt, offsetOf, textOf } from '../yaml/tree.js';
+import { isProvisioning, type Setting, settingsOf, SIDECAR } from './switches.js';
 
 /** A chart whose templates add data sources that its values do not spell out. */
 interface Chart {
@@ -7,20 +8,15 @@ interface Chart {
   adds: string;
   /** Dotted paths that only its values have. */
   signs: string[];
-  isAdding(setting: (path: string) => boolean | undefined): boolean;
+  isAdding(setting: Setting): boolean;
 }
-
-const SIDECAR = 'grafana.sidecar.datasources';
 
 const CHARTS: Chart[] = [
   {
     name: 'victoria-metrics-k8s-stack',
     adds: 'VictoriaMetrics',
     signs: ['defaultDatasources', 'vmsingle', 'vmcluster', `${SIDECAR}.createVMReplicasDatasources`],
-    isAdding: (setting) =>
-      setting('grafana.enabled') !== false ||
-      setting('grafana.forceDeployDatasource') === true ||
-      setting('defaultDatasources.grafanaOperator.enabled') === true,
+    isAdding: isProvisioning,
   },
   {
     name: 'kube-prometheus-stack',
@@ -36,12 +32,17 @@ const CHARTS: Chart[] = [
         (key) => `${SIDECAR}.${key}`,
       ),
     ],
-    isAdding: (setting) =>
-      (setting('grafana.forceDeployDatasources') === true ||
-        (setting('grafana.enabled') !== false && setting(`${SIDECAR}.enabled`) !== false)) &&
-      (setting(`${SIDECAR}.defaultDatasourceEnabled`) !== false || setting(`${SIDECAR}.alertmanager.enabled`) === true),
+    // This switch covers its Alertmanager too.
+    isAdding: (setting) => isProvisioning(setting) && setting(`${SIDECAR}.defaultDatasourceEnabled`) !== false,
   },
-  { name: 'loki-stack', adds: 'Loki', signs: [], isAdding: (setting) => setting(`${SIDECAR}.enabled`) !== false },
+  {
+    name: 'loki-stack',
+    adds: 'Loki',
+    signs: [],
+    isAdding: (setting) =>
+      setting(`${SIDECAR}.enabled`) !== false &&
+      (setting('loki.enabled') !== false || setting('prometheus.enabled') === true),
+  },
 ];
 
 /** One installation of a chart, as the search comes upon its parts. */
@@ -107,12 +108,11 @@ const RENDER = 'Convert the output of `helm template` instead, or use `grafsync 
 /** Their addresses, uids and number depend on the chart's version and the release's name, so they are not guessed. */
 export function reportChartDefaults(release: Release, findings: Findings): void {
   const { at, values } = release;
-  const setting = (path: string) => ({ true: true, false: false })[textOf(values, ...path.split('.')).toLowerCase()];
   const chart = chartOf(release);
   const path = nodeAt(values, 'defaultDatasources') ? ['defaultDatasources'] : SIDECAR.split('.');
   const isSet = values && fieldsOf(values).has(path[0] ?? '');
   const place = isSet ? offsetOf(values, path) : at;
-  if (chart?.isAdding(setting)) {
+  if (chart?.isAdding(settingsOf(values))) {
     const message = `The ${chart.name} chart adds data sources of its own, such as ${chart.adds}, which are left out. ${RENDER}`;
     findings.warn('not-converted', message, place);
   } else if (!chart && nodeAt(values, 'grafana', 'additionalDataSources')) {

@@ -28,12 +28,11 @@ export function convertEntry(candidate: Candidate, variables: Variables): JsonOb
   return withoutNoise(replaceSecrets({ ...candidate, variables, values }));
 }
 
-/** Leaves out what says nothing. Organization 1 is what a file means when it names none. */
+/** Leaves out what says nothing. */
 export function withoutNoise(values: JsonObject): JsonObject {
   return Object.fromEntries(
     Object.entries(values).filter(
-      ([key, value]) =>
-        value !== '' && !(key === 'orgId' && value === 1) && !(isJsonObject(value) && Object.keys(value).length === 0),
+      ([, value]) => value !== '' && !(isJsonObject(value) && Object.keys(value).length === 0),
     ),
   );
 }

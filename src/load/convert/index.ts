@@ -10,6 +10,13 @@ import type { Candidates } from './candidate.js';
 import { convertEntry, withoutNoise } from './entry.js';
 import { Output } from './output.js';
 import { PROGRAM_FILES, recognizeProgram } from './programs.js';
+import {
+  type Converted,
+  namesOtherOrganization,
+  reportMixedScopes,
+  withOrganization,
+  withoutOrganization,
+} from './scopes.js';
 import { Search } from './search.js';
 import { Variables } from './variables.js';
 
@@ -73,15 +80,27 @@ function* convert(cwd: string, files: Input[], diagnostics: Diagnostic[]): Work<
     }
   }
 
-  const output = new Output();
-  for (const candidate of inputs.flatMap(({ entries }) => entries)) {
+  const candidates = inputs.flatMap((input) => input.entries);
+  reportMixedScopes(candidates);
+  const entries = candidates.flatMap((candidate): Converted[] => {
     const values = convertEntry(candidate, variables);
-    if (values) output.add(values, candidate);
-  }
+    return values ? [{ values, candidate }] : [];
+  });
+  const removals = inputs
+    .flatMap((input) => input.deletions)
+    .flatMap((candidate): Converted[] => {
+      const values = readDeletion(candidate.node, candidate.findings);
+      return values ? [{ values: withoutNoise(values), candidate }] : [];
+    });
+
+  const hasOthers = [...entries, ...removals].some(namesOtherOrganization);
+  const output = new Output();
+  for (const entry of entries)
+    output.add(hasOthers ? withOrganization(entry) : withoutOrganization(entry), entry.candidate);
   const deletions = new Map<string, JsonObject>();
-  for (const { node, findings } of inputs.flatMap((input) => input.deletions)) {
-    const values = readDeletion(node, findings);
-    if (values) deletions.set(JSON.stringify(values), withoutNoise(values));
+  for (const removal of removals) {
+    const values = hasOthers ? withOrganization(removal) : removal.values;
+    deletions.set(JSON.stringify([values.name, values.uid, values.orgId, values.allowInUse]), values);
   }
   const reported = diagnostics.concat(files.flatMap((file) => file.diagnostics));
   const isAllLeftOut = reported.some(({ code, severity }) => code === 'not-converted' && severity === 'warning');

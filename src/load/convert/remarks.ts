@@ -74,7 +74,9 @@ export function reportOverlays(node: Node, findings: Findings): void {
 }
 
 /** The settings of Grafana's chart that bear on data sources. */
-export function reportChartSettings(node: Mapping, entries: readonly Node[], findings: Findings): void {
+export function reportChartSettings(node: Mapping, key: string, entries: readonly Node[], findings: Findings): void {
+  if (key !== 'grafana' && !nodeAt(node, 'sidecar', 'datasources') && ![...node.fields.keys()].some(listedUnder))
+    return;
   const prune = node.fields.get('prune');
   if (prune && textOf(prune.node) === 'true') {
     const message = 'prune is left out. To delete what leaves git, set "prune: true" in grafsync.yaml, with an owner.';
@@ -85,9 +87,14 @@ export function reportChartSettings(node: Mapping, entries: readonly Node[], fin
     const message = 'The sidecar also loads data sources from labelled ConfigMaps and Secrets. Convert those too.';
     findings.notice('not-converted', message, sidecar.at);
   }
+  noteEnvironment(node, /^env($|From|ValueFrom|RenderSecret)|^extraSecretMounts$/, entries, findings);
+}
+
+/** The `keys` of `node` give Grafana the variables and files that `entries` may refer to. */
+export function noteEnvironment(node: Node, keys: RegExp, entries: readonly Node[], findings: Findings): void {
   if (!entries.some(refersToVariables)) return;
-  for (const [key, field] of node.fields) {
-    if (!/^env($|From|ValueFrom|RenderSecret)|^extraSecretMounts$/.test(key) || !isFilled(field.node)) continue;
+  for (const [key, field] of fieldsOf(node)) {
+    if (!keys.test(key) || !isFilled(field.node)) continue;
     const message = "This is left out. If the data sources' references take values from it, give grafsync the same.";
     findings.notice('not-converted', message, field.at);
   }

@@ -2,13 +2,14 @@ import { remembered } from '../../model/memo.js';
 import { readItems } from '../document.js';
 import type { Findings } from '../findings.js';
 import { LimitExceeded, LIMITS, over, SPLIT, tooDeep } from '../limits.js';
-import { declarationsIn, isFromApi, isResource, listedUnder, resourceFormat } from '../other-formats.js';
+import { declarationsIn, isFromApi, isResource, resourceFormat } from '../other-formats.js';
 import type { Work } from '../pacer.js';
 import type { ParsedFile } from '../read-file.js';
 import { declaresUnder } from '../unread.js';
 import { type List, type Mapping, type Node, nodeAt, type Scalar, textOf } from '../yaml/tree.js';
 import { type Candidate, type Candidates, notCarried } from './candidate.js';
 import { concernsGrafana, enterRelease, reportChartDefaults } from './charts.js';
+import { noteServiceEnvironments, withoutInlineMounts } from './compose.js';
 import { EmbeddedTexts, NOT_DATA } from './embedded.js';
 import {
   below,
@@ -23,7 +24,8 @@ import {
 } from './place.js';
 import * as remarks from './remarks.js';
 import { readResource } from './resources.js';
-import { filesWithin } from './scripts.js';
+import { filesWithin, RUNS_COMMAND } from './scripts.js';
+import { isWorthReporting, whyUnused } from './switches.js';
 
 /** Walks all of one file, and the files that it holds as text. What concerns a data source is taken or reported. */
 export class Search {
@@ -125,7 +127,8 @@ export class Search {
     if (text === undefined) return remarks.notePointer(node, this.#findings);
     if (!this.#isNew(node)) return;
     this.#accounted++;
-    const { files, rest } = filesWithin(text);
+    const { files, rest, runsCommand } = filesWithin(text);
+    if (runsCommand) this.#leaveOut(RUNS_COMMAND, node.at);
     if (rest && declarationsIn(rest)) this.#leaveOut(NOT_DATA, node.at);
     const at = text === node.text ? node.at : (place.keyAt ?? node.at);
     for (const root of yield* this.#texts.read(files, at))
@@ -167,13 +170,18 @@ export class Search {
   /** A mapping that declares nothing itself: what it holds, and then what it does to that. */
   *#surroundings(node: Mapping, outer: Place): Work<void> {
     const findings = this.#findings;
-    const { own, inner } = enterRelease(node, outer.keys.at(-1) ?? '', outer.release);
+    const ownKey = outer.keys.at(-1) ?? '';
+    const isCompose = outer.dialect === 'compose' && outer.keys.length === 0;
+    const { own, inner } = enterRelease(node, ownKey, outer.release);
     const place = { ...outer, release: inner };
     const [entries, accounted] = [this.#found.entries.length, this.#accounted];
 
-    for (const [key, field] of remarks.withReadableFiles(node, findings).fields) {
+    for (const [key, field] of remarks.withReadableFiles(isCompose ? withoutInlineMounts(node) : node, findings)
+      .fields) {
       if (isSkipped(key, node, place)) continue;
-      const why = remarks.whyFieldIsLeftOut(key, field, place.keys.at(-1) ?? '');
+      const unused = whyUnused(key, node, ownKey);
+      if (unused && !isWorthReporting(key, field.node)) continue;
+      const why = unused ?? remarks.whyFieldIsLeftOut(key, field, ownKey);
       if (why) this.#leaveOut(why, field.at);
       else yield* this.#visit(field.node, { ...below(place, key), keyAt: field.at });
     }
@@ -181,13 +189,8 @@ export class Search {
     const taken = this.#found.entries.slice(entries).map((entry) => entry.node);
     if (own) reportChartDefaults(own, findings);
     if (taken.length > 0 || (own && concernsGrafana(own))) remarks.reportOverlays(node, findings);
-    if (
-      place.keys.at(-1) === 'grafana' ||
-      nodeAt(node, 'sidecar', 'datasources') ||
-      [...node.fields.keys()].some(listedUnder)
-    ) {
-      remarks.reportChartSettings(node, taken, findings);
-    }
+    remarks.reportChartSettings(node, ownKey, taken, findings);
+    if (isCompose) noteServiceEnvironments(node, taken, findings);
     const label = this.#accounted === accounted ? remarks.sidecarLabelIn(node) : undefined;
     if (label !== undefined) {
       this.#leaveOut(
