@@ -26,6 +26,9 @@ inputs:
   verify:
     description: For apply and drift. Also run the checks.
     default: 'false'
+  verify-all:
+    description: For apply. Afterwards check every declared data source, so that what an earlier run broke still fails the step.
+    default: 'false'
   rollback:
     description: For apply with verify. Restore the settings of a data source that passed its checks before and fails now.
     default: 'false'
@@ -48,6 +51,8 @@ inputs:
     default: 'false'
   stages:
     description: For plan. The workspaces that the apply workflow knows, each with those before it, as JSON. The plan warns if grafsync.yaml has others.
+  variables:
+    description: For plan. The variables that the workflows pass, by job, as JSON. The plan warns if the files need others.
   branch:
     description: For apply. The branch whose tip the checkout must be. The repository's default branch if empty.
   comment:
@@ -118,6 +123,7 @@ runs:
         INPUT_SKIP_SECRETS: ${{ inputs.skip-secrets }}
         INPUT_PREFLIGHT: ${{ inputs.preflight }}
         INPUT_VERIFY: ${{ inputs.verify }}
+        INPUT_VERIFY_ALL: ${{ inputs.verify-all }}
         INPUT_ROLLBACK: ${{ inputs.rollback }}
         INPUT_FAIL_ON_UNMANAGED: ${{ inputs.fail-on-unmanaged }}
         INPUT_TAKE_OVER: ${{ inputs.take-over }}
@@ -126,6 +132,7 @@ runs:
         INPUT_ALLOW_IN_USE: ${{ inputs.allow-in-use }}
         INPUT_UNSET_EMPTY: ${{ inputs.unset-empty }}
         INPUT_STAGES: ${{ inputs.stages }}
+        INPUT_VARIABLES: ${{ inputs.variables }}
         INPUT_BRANCH: ${{ inputs.branch }}
         INPUT_COMMENT: ${{ inputs.comment }}
         INPUT_ISSUE: ${{ inputs.issue }}

@@ -1,4 +1,4 @@
-# Written by "grafsync init --ci gitlab", which rewrites it for as long as it is unedited (f2d7b596a902).
+# Written by "grafsync init --ci gitlab", which rewrites it for as long as it is unedited (e0c7664953ab).
 # Plans each merge request, applies the default branch stage by stage, and looks for drift on a schedule.
 grafsync plan:
   rules:
@@ -41,12 +41,14 @@ grafsync apply dev:
       unset GRAFSYNC_GITLAB_TOKEN
       git fetch --quiet "$CI_REPOSITORY_URL" "refs/heads/$CI_DEFAULT_BRANCH"
       # A newer commit is left to its own pipeline, unless it asks for none.
-      grafsync_newer="$(git rev-list --invert-grep -i -E --grep='\[(skip[ _-]ci|ci[ _-]skip)\]' "$CI_COMMIT_SHA..FETCH_HEAD")"
+      grafsync_newer="$(git rev-list --first-parent --invert-grep -i -E --grep='\[(skip[ _-]ci|ci[ _-]skip)\]' "$CI_COMMIT_SHA..FETCH_HEAD")"
       if [ -n "$grafsync_newer" ] || ! git merge-base --is-ancestor "$CI_COMMIT_SHA" FETCH_HEAD; then
         echo "Nothing was written: this commit is not the tip of $CI_DEFAULT_BRANCH." >&2
         exit 1
       fi
-      node .grafsync/grafsync.cjs apply --yes --preflight --verify --workspace dev
+      node .grafsync/grafsync.cjs apply --yes --preflight --verify --rollback --workspace dev
+      # What could not be rolled back is no change to the next run, and must fail that one too.
+      node .grafsync/grafsync.cjs check --workspace dev
 
 grafsync apply prod:
   stage: deploy
@@ -71,12 +73,14 @@ grafsync apply prod:
       fi
       git fetch --quiet "$CI_REPOSITORY_URL" "refs/heads/$CI_DEFAULT_BRANCH"
       # A newer commit is left to its own pipeline, unless it asks for none.
-      grafsync_newer="$(git rev-list --invert-grep -i -E --grep='\[(skip[ _-]ci|ci[ _-]skip)\]' "$CI_COMMIT_SHA..FETCH_HEAD")"
+      grafsync_newer="$(git rev-list --first-parent --invert-grep -i -E --grep='\[(skip[ _-]ci|ci[ _-]skip)\]' "$CI_COMMIT_SHA..FETCH_HEAD")"
       if [ -n "$grafsync_newer" ] || ! git merge-base --is-ancestor "$CI_COMMIT_SHA" FETCH_HEAD; then
         echo "Nothing was written: this commit is not the tip of $CI_DEFAULT_BRANCH." >&2
         exit 1
       fi
-      node .grafsync/grafsync.cjs apply --yes --preflight --verify --workspace prod
+      node .grafsync/grafsync.cjs apply --yes --preflight --verify --rollback --workspace prod
+      # What could not be rolled back is no change to the next run, and must fail that one too.
+      node .grafsync/grafsync.cjs check --workspace prod
 
 grafsync drift:
   rules:

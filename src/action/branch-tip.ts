@@ -8,7 +8,7 @@ const SKIP_INSTRUCTION = /\[(skip ci|ci skip|no ci|skip actions|actions skip)\]|
 interface Comparison {
   status?: string;
   total_commits?: number;
-  commits?: { commit?: { message?: string } }[];
+  commits?: { sha?: string; parents?: { sha?: string }[]; commit?: { message?: string } }[];
 }
 
 /** Gives the checked-out commit. Rejects unless no newer one has a run of its own, so that a re-run reverts nothing. */
@@ -29,7 +29,7 @@ export async function requireBranchTip(github: GitHub, cwd: string, given: strin
   // By the time of a re-run, someone may have applied a skipped commit by hand.
   if (tip !== undefined && (process.env.GITHUB_RUN_ATTEMPT ?? '1') === '1') {
     const comparison = await read<Comparison>(`/compare/${commit}...${encodeURIComponent(tip)}`).catch(() => ({}));
-    if (addsOnlySkippedCommits(comparison)) return commit;
+    if (addsOnlySkippedCommits(comparison, tip)) return commit;
   }
   throw new GrafsyncError(
     'stale-commit',
@@ -37,10 +37,13 @@ export async function requireBranchTip(github: GitHub, cwd: string, given: strin
   );
 }
 
-function addsOnlySkippedCommits({ status, total_commits: total, commits = [] }: Comparison): boolean {
-  return (
-    status === 'ahead' &&
-    commits.length === total &&
-    commits.every(({ commit }) => SKIP_INSTRUCTION.test(commit?.message ?? ''))
-  );
+/** By first parents: the commits that a merge brings in were never the tip, so they had no run on this branch. */
+function addsOnlySkippedCommits({ status, total_commits: total, commits = [] }: Comparison, tip: string): boolean {
+  const newer = new Map(commits.map((one) => [one.sha, one]));
+  if (status !== 'ahead' || commits.length !== total || !newer.has(tip)) return false;
+  for (let one = newer.get(tip); one; one = newer.get(one.parents?.[0]?.sha)) {
+    if (!SKIP_INSTRUCTION.test(one.commit?.message ?? '')) return false;
+    newer.delete(one.sha);
+  }
+  return true;
 }

@@ -8,7 +8,8 @@ import { GrafsyncError, toDiagnostic } from '../model/errors.js';
 import { type HttpConnection, isHeaderValue } from '../model/http.js';
 import { type Json, listAt, numberAt, parseJson, textAt } from '../model/json.js';
 
-const MARKER = '<!-- grafsync plan -->';
+/** The argument tells one project's comment from another's in the same repository. */
+const MARKER = `<!-- ${['grafsync plan', ...process.argv.slice(2)].join(' ')} -->`;
 const TIMEOUT_MS = 30_000;
 const PAGE_SIZE = 100;
 

@@ -15,7 +15,8 @@ import { trackDrift } from './drift-issue.js';
 import { withGitHub } from './github.js';
 import { type Inputs, readInputs } from './inputs.js';
 import { annotate, logReport, saveReport, setOutputs, writeSummary } from './job-output.js';
-import { checkStages } from './stages.js';
+import { checkWorkflows } from './stale-workflows.js';
+import { withAllChecked } from './verify-all.js';
 
 export async function runAction(signal: AbortSignal): Promise<void> {
   const inputs = readInputs();
@@ -25,7 +26,7 @@ export async function runAction(signal: AbortSignal): Promise<void> {
   const verbose = process.env.RUNNER_DEBUG === '1';
   const options = { ...inputs.options, signal, verbose, onEvent: new Progress(verbose).onEvent };
   const result = await (command === 'apply' ? applyTip(inputs, options) : { plan, drift }[command](options));
-  const diagnostics = [...(command === 'plan' ? await checkStages(inputs) : []), ...result.diagnostics];
+  const diagnostics = [...(command === 'plan' ? await checkWorkflows(inputs) : []), ...result.diagnostics];
   const report = { ...result, diagnostics: fromRepositoryRoot(diagnostics, options.cwd) };
   logReport(report);
 
@@ -44,13 +45,17 @@ async function listWorkspaces({ options }: Inputs): Promise<void> {
   process.exitCode = code;
 }
 
-async function applyTip({ token, branch, options: { cwd } }: Inputs, options: ApplyOptions): Promise<Report> {
+async function applyTip(
+  { token, branch, verifyAll, options: { cwd } }: Inputs,
+  options: ApplyOptions,
+): Promise<Report> {
   try {
     setOutputs({ commit: await withGitHub(token, (github) => requireBranchTip(github, cwd, branch)) });
   } catch (cause) {
     return buildReport('apply', [], [toDiagnostic(cause)]);
   }
-  return apply({ ...options, onPlan: logReport });
+  const report = await apply({ ...options, onPlan: logReport });
+  return verifyAll ? withAllChecked(report, options) : report;
 }
 
 async function publish(report: Report, inputs: Inputs): Promise<Diagnostic[]> {

@@ -183,6 +183,7 @@ export const CODES = {
     'secret-replaced': 'Notice: a reference stands in for a secret',
     'dollar-kept': 'A `$` was kept as it stands',
     'stale-commit': 'The commit is no longer the tip of its branch',
+    'stale-workflow': 'Warning: the workflows lack a workspace, an order or a variable that the files have',
     'github-api': "The action could not use GitHub's API",
     'github-runner': 'The action does not run on a GitHub runner',
     'comment-skipped': 'The action wrote no comment',

@@ -210,8 +210,14 @@ describe('apply', () => {
   ])('behind the tip, goes on only if no other run will (%#)', async (messages, attempt, code) => {
     const { use, repo, github, org } = await setUpApply();
     repo.env.GITHUB_RUN_ATTEMPT = attempt;
-    github.tips.set('main', 'b'.repeat(40));
-    github.commitsBetween = () => messages;
+    github.tips.set('main', `c${messages?.length}`);
+    const commits = messages?.slice(0, 250).map((message, index) => ({
+      sha: `c${index + 1}`,
+      parents: [{ sha: `c${index}` }],
+      commit: { message },
+    }));
+    const body = { status: 'ahead', total_commits: messages?.length, commits };
+    github.intercept = (request) => (commits && request.includes('/compare/') ? { status: 200, body } : undefined);
     expect((await use({ command: 'apply' })).code).toBe(code);
     expect(org.all()).toHaveLength(1 - code);
   });

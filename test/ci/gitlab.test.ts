@@ -9,7 +9,7 @@ import { parse } from 'yaml';
 import { CLI, Repo, setUp, source } from '../support/cli.js';
 import { commitAll, type Env, git, startProgram } from '../support/job-shell.js';
 import { startBackend } from '../support/backend.js';
-import { STAGES, threeStages } from './three-stages.js';
+import { mergeOrdinaryCommit, STAGES, threeStages } from './three-stages.js';
 
 /** Runs a job's script in a fresh clone, with every variable of the project, as GitLab does. */
 function runJob(repo: Repo, name: string, env: Env = {}, lastLine = '') {
@@ -80,8 +80,23 @@ test('applies a commit only if no newer one has a pipeline', async () => {
   commitAll(repo, 'Release [Skip CI]');
   expect(await apply()).toMatchObject({ code: 1, log: expect.stringContaining('the tip of main') });
   expect(org.all()).toEqual([]);
+  mergeOrdinaryCommit(repo, 'Merge [skip ci]');
   expect((await apply({ CI_COMMIT_SHA: newer })).code).toBe(0);
   expect(org.all()).toHaveLength(1);
+});
+
+test('a change that preflight cannot try is rolled back, and what cannot be fails every run', async () => {
+  const { repo, org } = await setUpProject({ url: '${BACKEND}' });
+  const url = await startBackend();
+  const apply = (BACKEND: string) => runJob(repo, 'apply grafana', { BACKEND });
+  org.put(source('a', { url, secureJsonData: { basicAuthPassword: 'set by hand' } }));
+  expect((await apply(url)).code).toBe(0);
+  expect(await apply(`${url}/typo`)).toMatchObject({ code: 1, log: expect.stringContaining('rolled-back') });
+  expect(org.get('a')?.url).toBe(url);
+  // One that failed before is not rolled back.
+  org.put({ uid: 'a', url: `${url}/typo-too` });
+  expect((await apply(`${url}/typo`)).code).toBe(1);
+  expect(await apply(`${url}/typo`)).toMatchObject({ code: 1, log: expect.stringContaining('No changes') });
 });
 
 test('hands the OIDC token and the role to the AWS SDK, in the jobs that use AWS', async () => {

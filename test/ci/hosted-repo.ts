@@ -9,7 +9,16 @@ type Values = Record<string, string>;
 /** A repository on a simulated GitHub, whose workflows can be triggered. */
 export async function hostOnGitHub(repo: Repo) {
   const api = await FakeGitHub.start();
-  api.commitsBetween = (base, head) => git(repo, 'log', '--format=%s', `${base}..${head}`).split('\n');
+  api.intercept = (request, handle) => {
+    const range = /\/compare\/(\w+)\.\.\.(\w+)/.exec(request);
+    if (!range) return undefined;
+    const log = git(repo, 'log', '--reverse', '--format=%H:%P:%s', `${range[1]}..${range[2]}`);
+    const commits = log.split('\n').map((line) => {
+      const [sha, parents, message] = line.split(':');
+      return { sha, parents: parents.split(' ').map((parent) => ({ sha: parent })), commit: { message } };
+    });
+    return { ...handle(), body: { status: 'ahead', total_commits: commits.length, commits } };
+  };
   const vars: Values = {};
   const secrets: Values = {};
   const environments: Record<string, { vars?: Values; secrets?: Values }> = {};

@@ -49,6 +49,7 @@ test("the examples are what init writes for the repository in the docs' first se
     'apply-prod': 'aws DOMAIN GRAFSYNC_FINGERPRINT_KEY! LOKI_PASSWORD!',
   });
   expect(stdout).toMatch(/environment prod.*\n +variable AWS_APPLY_ROLE.*\n.*FINGERPRINT.*\n +secret +LOKI_PASSWORD\n/);
+  expect(stdout).not.toContain('in parallel');
   await repo.run('init --ci gitlab');
   for (const path of [...WORKFLOWS, 'gitlab-ci.yml']) {
     await expect(repo.read(`.${path}`)).toMatchFileSnapshot(`../../examples/ci/${path}`);
@@ -102,7 +103,7 @@ test('names stay text, and stay apart where GitHub would merge or refuse them', 
   const workspaces = Object.fromEntries(names.map((name, index) => [name, hosted(`w${index}`)]));
   const last = { ...hosted('last'), after: ['eu*'] };
   const entry = withPassword('${GITHUB_TOKEN}', { url: 'https://${a.b}.${a-b}.${A_B}.${no}.example' });
-  const { repo, jobs, texts } = await init({ workspaces: { last, ...workspaces } }, [entry]);
+  const { repo, jobs, texts, stdout } = await init({ workspaces: { last, ...workspaces } }, [entry]);
   for (const text of texts) expect([...validateWorkflow(text).errors, ...(await lint(text))]).toEqual([]);
 
   const applying = Object.keys(jobs)
@@ -110,7 +111,13 @@ test('names stay text, and stay apart where GitHub would merge or refuse them', 
     .map((id) => jobs[id]);
   expect(new Set(applying.map(({ steps }) => steps.at(-1).with.workspace))).toEqual(new Set([...names, 'last']));
   expect(new Set(applying.map(({ environment }) => environment.toLowerCase())).size).toBe(7);
-  expect(jobs['apply-last'].needs).toEqual(['apply-eu-1', 'apply-eu-1-2']);
+  expect(jobs['apply-last'].needs).toEqual(['apply-eu-1-2', 'apply-eu-1']);
+  expect(jobs['apply-eu-1-2']).toMatchObject({ name: 'apply eu.1', environment: 'eu.1' });
+  expect(jobs['apply-eu-1'].environment).toBe('eu-1');
+  expect(stdout.match(/workspace \S+ has the environment [\w-]+/g)).toEqual([
+    'workspace EU-1 has the environment EU-1-2',
+  ]);
+  expect(stdout).toContain(`in parallel: ${names.join(', ')}.`);
   expect(jobs['apply-last'].steps.at(-1).env).toMatchObject({
     A_B: '${{ vars.A_B }}',
     'a-b': '${{ vars.A_B_2 }}',
@@ -121,5 +128,5 @@ test('names stay text, and stay apart where GitHub would merge or refuse them', 
 
   await repo.run('init --ci gitlab');
   const gitlab = parse(repo.read('.gitlab-ci.yml'), { version: '1.1' });
-  expect(names.slice(0, 3).map((name) => gitlab[`grafsync apply ${name}`].environment)).toEqual(names.slice(0, 3));
+  expect(names.map((name) => gitlab[`grafsync apply ${name}`].environment)).toEqual(names);
 });

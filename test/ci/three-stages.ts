@@ -1,5 +1,6 @@
 import { Repo, sandboxForTest, source } from '../support/cli.js';
 import { startBackend } from '../support/backend.js';
+import { commitAll, git } from '../support/job-shell.js';
 
 export const STAGES = ['dev', 'staging', 'prod'] as const;
 
@@ -37,4 +38,13 @@ export async function threeStages() {
   const backend = await startBackend();
   const paths = () => STAGES.map((name) => sandboxes[name].org().get('logs')?.url.replace(backend, ''));
   return { repo, config, tokens, backend, paths };
+}
+
+/** Gives the new tip. */
+export function mergeOrdinaryCommit(repo: Repo, message: string) {
+  git(repo, 'checkout', '--quiet', '-B', 'topic');
+  commitAll(repo);
+  git(repo, 'checkout', '--quiet', 'main');
+  git(repo, 'merge', '--quiet', '--no-ff', `--message=${message}`, 'topic');
+  return git(repo, 'rev-parse', 'HEAD');
 }

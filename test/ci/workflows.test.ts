@@ -7,7 +7,7 @@ import { openPullRequest } from '../support/github-runner.js';
 import { git, readProjectFile, startProgram } from '../support/job-shell.js';
 import { startBackend } from '../support/backend.js';
 import { hostOnGitHub } from './hosted-repo.js';
-import { logs, STAGES, threeStages } from './three-stages.js';
+import { logs, mergeOrdinaryCommit, STAGES, threeStages } from './three-stages.js';
 
 describe('one Grafana', () => {
   async function setUpTeam(directory = '.') {
@@ -49,6 +49,55 @@ describe('one Grafana', () => {
     push();
     await pass('apply', { sha });
     expect(org.get('newer')).toBeDefined();
+  });
+
+  test('a change that preflight cannot try is rolled back, and what cannot be fails every run', async () => {
+    const { org, repo, vars, push, pass, trigger } = await setUpTeam();
+    const url = vars.PROMETHEUS_URL;
+    const declare = (path: string) => {
+      repo.write('datasources/example.yaml', { apiVersion: 1, datasources: [source('a', { url: url + path })] });
+      push();
+    };
+    org.put(source('a', { url, secureJsonData: { basicAuthPassword: 'set by hand' } }));
+    declare('');
+    await pass('apply');
+    declare('/typo');
+    expect(await trigger('apply')).toMatchObject([{ code: 1, log: expect.stringContaining('rolled-back') }]);
+    expect(org.get('a')?.url).toBe(url);
+
+    // One that failed before is not rolled back.
+    org.put({ uid: 'a', url: `${url}/typo-too` });
+    expect(await trigger('apply')).toMatchObject([{ code: 1 }]);
+    expect(await trigger('apply')).toMatchObject([
+      { code: 1, log: expect.stringMatching(/No changes[^]*health check/), summary: expect.stringContaining('failed') },
+    ]);
+    declare('');
+    await pass('apply');
+  });
+
+  test.each([
+    ['Merge [skip ci]', 0],
+    ['Merge', 1],
+  ])('behind "%s" of an ordinary commit, apply exits %i', async (message, code) => {
+    const { api, repo, push, trigger } = await setUpTeam();
+    push();
+    const afterCheckout = () => void api.tips.set('main', mergeOrdinaryCommit(repo, message));
+    expect(await trigger('apply', { afterCheckout })).toMatchObject([{ code }]);
+  });
+
+  test('the plan names the variables that the workflows do not pass', async () => {
+    const { api, repo, push, pass } = await setUpTeam();
+    const secureJsonData = { basicAuthPassword: '${NEWSECRET}' };
+    repo.declare([source('a', { basicAuth: true, basicAuthUser: '${NEWUSER:-me}', secureJsonData })]);
+    push();
+    const event = openPullRequest(api);
+    await pass('plan', { event });
+    expect(api.comments[0].body).toMatch(/do not pass.*NEWSECRET, NEWUSER/);
+    expect(api.comments[0].body).toContain('stale-workflow');
+    await repo.run('init --ci github');
+    push();
+    await pass('plan', { event });
+    expect(api.comments[0].body).not.toContain('do not pass');
   });
 
   test("other branches are not applied, and neither a fork's pull request nor Dependabot's is planned", async () => {

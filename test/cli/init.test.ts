@@ -4,7 +4,7 @@ import { dirname, join, resolve } from 'node:path';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { CLI, Repo, setUp } from '../support/cli.js';
-import { packTarball, startProgram } from '../support/job-shell.js';
+import { git, packTarball, startProgram } from '../support/job-shell.js';
 
 const filesIn = (folder: string) =>
   readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((name) => /\.(ya?ml|json)$/.test(name));
@@ -116,13 +116,47 @@ test.each([
   expect([repo.read(file), repo.read('grafsync.yaml')]).toEqual([written, config]);
 });
 
-test("one folder's workflows are not replaced by another's, and nothing is written", async () => {
+test.each([
+  ['ops/datasources', [], '../grafsync.yaml'],
+  ['.', ['--ci', 'github'], 'ops/grafsync.yaml'],
+])('in %s, %j names the project that is there, and a second one takes --owner', async (folder, flags, config) => {
+  const repo = new Repo();
+  git(repo, 'init', '--quiet');
+  await initIn(repo, 'ops');
+  const before = filesIn(repo.dir);
+  expect(await initIn(repo, folder, flags)).toMatchObject({ code: 1, log: expect.stringContaining(config) });
+  expect(filesIn(repo.dir)).toEqual(before);
+  expect((await initIn(repo, folder, [...flags, '--owner', 'second'])).code).toBe(0);
+  expect(parse(repo.read(`${folder}/grafsync.yaml`)).owner).toBe('second');
+});
+
+test.each([
+  ['github', '.github/workflows/grafsync-apply.yml', '.github/workflows/grafsync-a-b-apply.yml', 9],
+  ['gitlab', '.gitlab-ci.yml', '.gitlab/grafsync-a-b.gitlab-ci.yml', 3],
+])('with --ci %s, each project has files, jobs and queues of its own', async (system, first, second, total) => {
   const repo = new Repo();
   mkdirSync(join(repo.dir, '.git'));
-  await initIn(repo, 'one', ['--ci', 'github']);
-  expect((await initIn(repo, 'two', ['--ci', 'github'])).log).toContain('would be overwritten');
+  await initIn(repo, 'one', ['--ci', system]);
+  const edited = `${repo.read(first)}# Ours\n`;
+  repo.write(first, edited);
+  expect(await initIn(repo, 'a/b', ['--ci', system])).toMatchObject({ code: 0, log: expect.stringContaining(second) });
+  await initIn(repo, 'a-b', ['--ci', system, '--force']);
+  expect((await initIn(repo, 'a/b', ['--ci', system])).code).toBe(0);
+  expect(repo.read(first)).toBe(edited);
+  expect(repo.read(second)).toContain('./a/b');
+
+  const texts = filesIn(repo.dir).flatMap((file) => (file.startsWith('.git') ? [repo.read(file)] : []));
+  expect(texts).toHaveLength(total);
+  const names = texts.join('').match(/^(name: .*|grafsync.*:| +group: .*)$/gm) ?? [];
+  expect(names.length).toBeGreaterThan(total);
+  expect([...new Set(names)]).toEqual(names);
+});
+
+test('a folder that a workflow would evaluate is refused', async () => {
+  const repo = new Repo();
+  mkdirSync(join(repo.dir, '.git'));
   expect((await initIn(repo, '${{ github.token }}', ['--ci', 'github', '--force'])).log).toContain('Rename it');
-  expect(readdirSync(join(repo.dir, 'two'))).toEqual([]);
+  expect(filesIn(repo.dir)).toEqual([]);
 });
 
 test("a team's own .gitlab-ci.yml stays, even by force", async () => {

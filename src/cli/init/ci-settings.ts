@@ -1,6 +1,6 @@
 import { FINGERPRINT_KEY_VARIABLE } from '../../secrets/fingerprint.js';
 import { COMMENT_TOKEN } from './gitlab-pipeline.js';
-import type { CiSystem, JobNeeds, Pipeline, Variable } from './pipeline.js';
+import type { CiSystem, JobNeeds, Pipeline, Stage, Variable } from './pipeline.js';
 import { lines } from './quoting.js';
 
 const MEANINGS = new Map([
@@ -36,7 +36,7 @@ export function describeSettings(system: CiSystem, { reading, stages, caveats }:
   const groups = [
     { title: places.common, settings: common },
     ...stages.map((stage) => ({
-      title: places.stage(stage.id),
+      title: places.stage(stage.environment),
       settings: settingsOf(stage, 'AWS_APPLY_ROLE').filter(
         ({ storedAs }) => !common.some((one) => one.storedAs === storedAs),
       ),
@@ -47,9 +47,22 @@ export function describeSettings(system: CiSystem, { reading, stages, caveats }:
     'Before you push, set these.',
     groups.map(({ title, settings }) => [title, settings.map((setting) => describeSetting(setting, width))]),
     places.last,
+    describeStages(stages),
     caveats,
     `After adding a workspace or a variable, run "grafsync init --ci ${system}" again.`,
   )}\n`;
+}
+
+function describeStages(stages: readonly Stage[]): string[] {
+  const renamed = stages
+    .filter(({ workspace, environment }) => workspace !== undefined && workspace !== environment)
+    .map(
+      ({ workspace, environment }) =>
+        `The workspace ${workspace} has the environment ${environment}, since GitHub ignores case.`,
+    );
+  const first = stages.filter(({ after }) => after.length === 0).map(({ workspace }) => workspace);
+  const parallel = `These apply in parallel: ${first.join(', ')}. For an order, set "after" in grafsync.yaml.`;
+  return first.length > 1 ? [...renamed, parallel] : renamed;
 }
 
 function plain(name: string): Variable {

@@ -1,13 +1,27 @@
 import { posix } from 'node:path';
-import type { JobNeeds, Pipeline, Stage } from './pipeline.js';
+import type { JobNeeds, Jobs, Pipeline, Stage } from './pipeline.js';
 import { lines, yamlText } from './quoting.js';
 import { COPY_FOLDER } from './release-copy.js';
 
-export const GITHUB_FILES = {
-  '.github/workflows/grafsync-plan.yml': planWorkflow,
-  '.github/workflows/grafsync-apply.yml': applyWorkflow,
-  '.github/workflows/grafsync-drift.yml': driftWorkflow,
-};
+export function githubFiles(prefix: string) {
+  return {
+    [`.github/workflows/${prefix}-plan.yml`]: planWorkflow,
+    [`.github/workflows/${prefix}-apply.yml`]: applyWorkflow,
+    [`.github/workflows/${prefix}-drift.yml`]: driftWorkflow,
+  };
+}
+
+/** What each job is passed. The plan keeps this, to tell when the files come to need more. */
+export function variablesByJob({ reading, stages }: Jobs): Record<string, string[]> {
+  const namesOf = ({ variables, usesAws }: JobNeeds, role: Job['role']) => [
+    ...(usesAws ? [role] : []),
+    ...variables.map(({ name }) => name),
+  ];
+  return {
+    plan: namesOf(reading, 'AWS_PLAN_ROLE'),
+    ...Object.fromEntries(stages.map((stage) => [`apply-${stage.id}`, namesOf(stage, 'AWS_APPLY_ROLE')])),
+  };
+}
 
 interface Job extends JobNeeds {
   role: 'AWS_PLAN_ROLE' | 'AWS_APPLY_ROLE';
@@ -27,15 +41,16 @@ function planWorkflow(pipeline: Pipeline): string {
     'command: plan',
     'skip-secrets: true',
     `stages: ${yamlText(JSON.stringify(Object.fromEntries(order)))}`,
+    `variables: ${yamlText(JSON.stringify(variablesByJob(pipeline)))}`,
   ];
   return `# Keeps one comment on each pull request, with what merging it would change in Grafana.
-name: grafsync plan
+name: ${pipeline.prefix} plan
 
 on: pull_request
 
 # The pull request's own group: a plan never holds up an apply, or takes its place in the queue.
 concurrency:
-  group: grafsync-plan-\${{ github.event.pull_request.number }}
+  group: ${pipeline.prefix}-plan-\${{ github.event.pull_request.number }}
   cancel-in-progress: true
 
 permissions: {}
@@ -56,7 +71,7 @@ function driftWorkflow(pipeline: Pipeline): string {
     'fail-on-drift: false',
   ];
   return `# Keeps an issue open while Grafana differs from git.
-name: grafsync drift
+name: ${pipeline.prefix} drift
 
 on:
   schedule:
@@ -65,7 +80,7 @@ on:
 
 # Two runs at once could each open an issue.
 concurrency:
-  group: grafsync-drift
+  group: ${pipeline.prefix}-drift
 
 permissions: {}
 
@@ -77,7 +92,7 @@ ${jobBody(pipeline, { ...pipeline.reading, role: 'AWS_PLAN_ROLE', writes: 'issue
 
 function applyWorkflow(pipeline: Pipeline): string {
   return `# Makes Grafana match the default branch. A stage starts when those before it have applied and passed their checks.
-name: grafsync apply
+name: ${pipeline.prefix} apply
 
 # Add no paths filter. Apply refuses a commit that is no longer the tip, so every newer commit needs a run of its own.
 on:
@@ -93,7 +108,7 @@ ${pipeline.stages.map((stage) => applyJob(pipeline, stage)).join('\n\n')}
 }
 
 function applyJob(pipeline: Pipeline, stage: Stage): string {
-  const { id, workspace, after } = stage;
+  const { id, environment, workspace, after } = stage;
   const [commit, ...others] = after.map((earlier) => `needs.apply-${earlier.id}.outputs.commit`);
   const checkout = commit
     ? ['# The commit that passed the stage before.', `ref: \${{ ${commit} }}`]
@@ -106,9 +121,13 @@ function applyJob(pipeline: Pipeline, stage: Stage): string {
     workspace !== undefined && `workspace: ${yamlText(workspace)}`,
     'preflight: true',
     'verify: true',
+    'rollback: true',
+    '# What could not be rolled back is no change to the next run, and must fail that one too.',
+    'verify-all: true',
   ];
   return lines(
     `  apply-${id}:`,
+    workspace !== undefined && workspace !== id && `    name: apply ${workspace}`,
     commit
       ? `    needs: [${after.map((earlier) => `apply-${earlier.id}`).join(', ')}]`
       : '    if: github.ref_name == github.event.repository.default_branch',
@@ -116,9 +135,9 @@ function applyJob(pipeline: Pipeline, stage: Stage): string {
       "    # If they differ, a newer commit came in between, and this is left to that commit's run.",
       `    if: ${others.map((other) => `${commit} == ${other}`).join(' && ')}`,
     ],
-    `    environment: ${yamlText(id)}`,
+    `    environment: ${yamlText(environment)}`,
     '    concurrency:',
-    `      group: grafsync-apply-${id}`,
+    `      group: ${pipeline.prefix}-apply-${environment}`,
     '      cancel-in-progress: false',
     pipeline.stages.some((later) => later.after.includes(stage)) && [
       '    outputs:',

@@ -1,15 +1,18 @@
-import type { JobNeeds, Pipeline, Stage } from './pipeline.js';
+import { FIRST_PREFIX, type JobNeeds, type Pipeline, type Stage } from './pipeline.js';
 import { lines, shellWord, yamlText } from './quoting.js';
 import { COPY_FOLDER, LAUNCHER } from './release-copy.js';
 
 export const GITLAB_FILE = '.gitlab-ci.yml';
-/** For a repository that has a pipeline of its own to include it in. */
-export const GITLAB_INCLUDED_FILE = '.gitlab/grafsync.gitlab-ci.yml';
 export const COMMENT_TOKEN = 'GRAFSYNC_GITLAB_TOKEN';
+
+/** For a repository that has a pipeline already to include it in. */
+export function gitlabIncludedFile(prefix: string): string {
+  return `.gitlab/${prefix}.gitlab-ci.yml`;
+}
 
 const REQUIRE_TIP = String.raw`git fetch --quiet "$CI_REPOSITORY_URL" "refs/heads/$CI_DEFAULT_BRANCH"
 # A newer commit is left to its own pipeline, unless it asks for none.
-grafsync_newer="$(git rev-list --invert-grep -i -E --grep='\[(skip[ _-]ci|ci[ _-]skip)\]' "$CI_COMMIT_SHA..FETCH_HEAD")"
+grafsync_newer="$(git rev-list --first-parent --invert-grep -i -E --grep='\[(skip[ _-]ci|ci[ _-]skip)\]' "$CI_COMMIT_SHA..FETCH_HEAD")"
 if [ -n "$grafsync_newer" ] || ! git merge-base --is-ancestor "$CI_COMMIT_SHA" FETCH_HEAD; then
   echo "Nothing was written: this commit is not the tip of $CI_DEFAULT_BRANCH." >&2
   exit 1
@@ -22,6 +25,7 @@ export function gitlabPipeline(pipeline: Pipeline): string {
 
 function planJob(pipeline: Pipeline): string {
   const plan = grafsync(pipeline.reading, 'plan --skip-secrets');
+  const key = pipeline.prefix === FIRST_PREFIX ? '' : ` ${pipeline.prefix}`;
   const script = lines(
     `if [ -z "$${COMMENT_TOKEN}" ]; then`,
     `  ${plan}`,
@@ -29,12 +33,12 @@ function planJob(pipeline: Pipeline): string {
     '  grafsync_status=0',
     `  grafsync_plan="$(${plan} --format markdown)" || grafsync_status=$?`,
     String.raw`  printf '%s\n' "$grafsync_plan"`,
-    String.raw`  printf '%s\n' "$grafsync_plan" | node ${COPY_FOLDER}/gitlab-note.cjs`,
+    String.raw`  printf '%s\n' "$grafsync_plan" | node ${COPY_FOLDER}/gitlab-note.cjs${key}`,
     '  [ "$grafsync_status" = 0 ]',
     'fi',
   );
   return lines(
-    'grafsync plan:',
+    `${pipeline.prefix} plan:`,
     '  rules:',
     '    - if: $CI_PIPELINE_SOURCE == "merge_request_event"',
     '  interruptible: true',
@@ -43,28 +47,30 @@ function planJob(pipeline: Pipeline): string {
 }
 
 function applyJob(pipeline: Pipeline, stage: Stage): string {
-  const { id, workspace, after } = stage;
+  const { id, environment, workspace, after } = stage;
   const selection = workspace === undefined ? '' : ` --workspace ${shellWord(workspace)}`;
   return lines(
-    `grafsync apply ${id}:`,
+    `${pipeline.prefix} apply ${id}:`,
     '  stage: deploy',
-    after.length > 0 && `  needs: [${after.map((earlier) => `grafsync apply ${earlier.id}`).join(', ')}]`,
-    `  environment: ${yamlText(id)}`,
+    after.length > 0 && `  needs: [${after.map((earlier) => `${pipeline.prefix} apply ${earlier.id}`).join(', ')}]`,
+    `  environment: ${yamlText(environment)}`,
     '  # Add no "changes" rule. An old commit is refused, so every newer one needs a job of its own.',
     '  rules:',
     '    - if: $CI_PIPELINE_SOURCE != "schedule" && $CI_COMMIT_BRANCH == $CI_DEFAULT_BRANCH',
-    `  resource_group: grafsync-apply-${id}`,
+    `  resource_group: ${pipeline.prefix}-apply-${id}`,
     '  interruptible: false',
     jobBody(pipeline, stage, 'AWS_APPLY_ROLE', [
       REQUIRE_TIP,
-      grafsync(stage, `apply --yes --preflight --verify${selection}`),
+      grafsync(stage, `apply --yes --preflight --verify --rollback${selection}`),
+      '# What could not be rolled back is no change to the next run, and must fail that one too.',
+      grafsync(stage, `check${selection}`),
     ]),
   );
 }
 
 function driftJob(pipeline: Pipeline): string {
   return lines(
-    'grafsync drift:',
+    `${pipeline.prefix} drift:`,
     '  rules:',
     '    - if: $CI_PIPELINE_SOURCE == "schedule"',
     jobBody(pipeline, pipeline.reading, 'AWS_PLAN_ROLE', [grafsync(pipeline.reading, 'drift --skip-secrets')]),

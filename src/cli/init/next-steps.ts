@@ -1,16 +1,25 @@
 import { describeSettings } from './ci-settings.js';
-import { GITLAB_INCLUDED_FILE } from './gitlab-pipeline.js';
+import { gitlabIncludedFile } from './gitlab-pipeline.js';
+import { FIRST_PREFIX } from './pipeline.js';
 import { COPY_FOLDER } from './release-copy.js';
 import type { Refresh, Scaffold } from './scaffold.js';
 import { EXAMPLE_FILE } from './templates.js';
 
-export function describeScaffold({ written, owner, release, ci }: Scaffold): string {
+export function describeScaffold({ written, owner, neighbour, release, ci }: Scaffold): string {
+  const prefix = ci?.pipeline.prefix ?? FIRST_PREFIX;
+  const included = gitlabIncludedFile(prefix);
   const parts = [
     written.map((file) => `Wrote ${file}\n`).join('') + (release ? describeRefresh(release) : ''),
+    neighbour !== undefined && `This is a project of its own, apart from ${neighbour}.\n`,
+    prefix !== FIRST_PREFIX &&
+      `Another project has a pipeline here, so this one is named ${prefix}. The two share variables and environments of the same name.\n`,
     owner !== undefined && firstSteps(owner, written.includes(EXAMPLE_FILE)),
     owner !== undefined && !ci && 'For a pipeline: grafsync init --ci github, or --ci gitlab\n',
-    written.some((file) => file.endsWith(GITLAB_INCLUDED_FILE)) &&
-      `Your .gitlab-ci.yml stays as it is. It needs the stages test and deploy, and this:\n  include:\n    - local: ${GITLAB_INCLUDED_FILE}\n`,
+    written.some((file) => file.endsWith(included)) &&
+      `Your .gitlab-ci.yml stays as it is. It needs the stages test and deploy, and this:\n  include:\n    - local: ${included}\n`,
+    ci?.system === 'gitlab' &&
+      prefix !== FIRST_PREFIX &&
+      `If init wrote .gitlab-ci.yml, first move it to ${gitlabIncludedFile(FIRST_PREFIX)}, and include both.\n`,
     ci && describeSettings(ci.system, ci.pipeline),
   ];
   return parts.filter((part) => part).join('\n');

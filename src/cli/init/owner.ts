@@ -12,7 +12,7 @@ export function chooseOwner(given: string | undefined, folder: string): string {
   );
 }
 
-function slugOf(name: string): string {
+export function slugOf(name: string): string {
   return name
     .normalize('NFKD')
     .replace(/\p{Mark}/gu, '')

@@ -1,16 +1,14 @@
-import { createHash } from 'node:crypto';
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
 import { badOption } from '../../model/errors.js';
-import { GITHUB_FILES } from './github-workflows.js';
-import { GITLAB_FILE, GITLAB_INCLUDED_FILE, gitlabPipeline } from './gitlab-pipeline.js';
+import { placePipeline } from './pipeline-place.js';
 import type { CiSystem, Pipeline } from './pipeline.js';
+import { isUntouched, readIfThere, sealed } from './seal.js';
 
-const SEAL = /^# Written by "grafsync init --ci \w+".* \((\w+)\)\.\n/;
-
-/** The files of one CI system. Each is sealed with a digest, which tells a later run whether someone has edited it. */
+/** One project's files for one CI system. */
 export class PipelineFiles {
   readonly directory: string;
+  readonly prefix: string;
   readonly #cwd: string;
   readonly #system: CiSystem;
   /** By path from the working directory. */
@@ -22,7 +20,8 @@ export class PipelineFiles {
     this.directory = relative(root, cwd).replaceAll(sep, '/');
     this.#cwd = cwd;
     this.#system = system;
-    const templates = system === 'github' ? GITHUB_FILES : { [gitlabFileAt(root)]: gitlabPipeline };
+    const { prefix, templates } = placePipeline(root, this.directory, system);
+    this.prefix = prefix;
     this.#templates = new Map(
       Object.entries(templates).map(([path, template]) => [
         relative(cwd, join(root, path)).replaceAll(sep, '/'),
@@ -37,14 +36,11 @@ export class PipelineFiles {
 
   /** Those that hold exactly what init wrote for this folder, so that nothing is lost by writing them again. */
   get untouched(): string[] {
-    return this.paths.filter((path) => {
-      const text = readIfThere(join(this.#cwd, path)) ?? '';
-      return SEAL.exec(text)?.[1] === this.#digest(text.replace(SEAL, ''));
-    });
+    return this.paths.filter((path) => isUntouched(readIfThere(join(this.#cwd, path)) ?? '', this.directory));
   }
 
   requireUsableDirectory(): void {
-    if (!/\$\{\{|[\\\p{Control}\u2028\u2029]/u.test(this.directory)) return;
+    if (!/\$\{\{|[\\\p{Control}\u2028\u2029\ufffe\uffff]/u.test(this.directory)) return;
     throw badOption(
       'A pipeline cannot name this folder: its path has "${{", a backslash or a control character. Rename it.',
     );
@@ -52,31 +48,8 @@ export class PipelineFiles {
 
   render(pipeline: Pipeline): Map<string, string> {
     return new Map(
-      [...this.#templates].map(([path, template]) => {
-        const text = template(pipeline);
-        const seal = `# Written by "grafsync init --ci ${this.#system}", which rewrites it for as long as it is unedited (${this.#digest(text)}).\n`;
-        return [path, seal + text];
-      }),
+      [...this.#templates].map(([path, template]) => [path, sealed(template(pipeline), this.#system, this.directory)]),
     );
-  }
-
-  #digest(text: string): string {
-    return createHash('sha256').update(`${this.directory}\0${text}`).digest('hex').slice(0, 12);
-  }
-}
-
-/** A pipeline of the team's own is never replaced, not even by force. */
-function gitlabFileAt(root: string): string {
-  const present = readIfThere(join(root, GITLAB_FILE));
-  return present === undefined || SEAL.test(present) ? GITLAB_FILE : GITLAB_INCLUDED_FILE;
-}
-
-/** Git may have converted its line ends. */
-function readIfThere(path: string): string | undefined {
-  try {
-    return readFileSync(path, 'utf8').replaceAll('\r\n', '\n');
-  } catch {
-    return undefined;
   }
 }
 

@@ -1,20 +1,19 @@
 import type { Diagnostic } from '../../model/diagnostic.js';
 import { withFleet } from '../../reconcile/fleet/fleet.js';
 import { type Need, type Needs, needsOfFleet } from './needs.js';
-import type { CiSystem, JobNeeds, Pipeline, Stage } from './pipeline.js';
+import type { CiSystem, JobNeeds, Jobs, Stage } from './pipeline.js';
 import { stageOrder } from './stage-order.js';
-import { isGivenByRunner, storedNames, UniqueNames } from './stored-names.js';
+import { isGivenByRunner, stageNamer, storedNames } from './stored-names.js';
 
 /** The environment of a repository that lists no workspaces. */
 const ONLY_STAGE = 'grafana';
 
 /** It reads the files alone: the same repository gives the same pipeline, whatever variables are set here. */
 export async function readPipeline(
-  cwd: string,
+  place: { cwd: string; config?: string | undefined },
   system: CiSystem,
-  directory: string,
-): Promise<{ pipeline?: Pipeline; errors?: Diagnostic[] }> {
-  const { result, diagnostics } = await withFleet({ cwd, env: {} }, async (fleet) => ({
+): Promise<{ pipeline?: Jobs; errors?: Diagnostic[] }> {
+  const { result, diagnostics } = await withFleet({ ...place, env: {} }, async (fleet) => ({
     order: stageOrder(fleet.config),
     workspaces: await needsOfFleet(fleet),
   }));
@@ -28,7 +27,7 @@ export async function readPipeline(
     system,
     all.flatMap(({ reading, applying }) => [...reading.variables, ...applying.variables]),
   );
-  const ids = new UniqueNames('-');
+  const namesOf = stageNamer(system, [...order.keys()]);
   const stages = new Map<string, Stage>();
   for (const [name, before] of order) {
     const needs = workspaces.get(name)?.applying;
@@ -36,7 +35,7 @@ export async function readPipeline(
     stages.set(name, {
       ...jobOf(needs ? [needs] : []),
       workspace: name,
-      id: ids.take(name.replaceAll('.', '-')),
+      ...namesOf(name),
       after,
     });
   }
@@ -44,13 +43,14 @@ export async function readPipeline(
     stages.set(ONLY_STAGE, {
       ...jobOf(all.map(({ applying }) => applying)),
       workspace: undefined,
+      environment: ONLY_STAGE,
       id: ONLY_STAGE,
       after: [],
     });
   }
   const caveats = [...new Set(all.flatMap((needs) => needs.caveats))];
   return {
-    pipeline: { directory, reading: jobOf(all.map(({ reading }) => reading)), stages: [...stages.values()], caveats },
+    pipeline: { reading: jobOf(all.map(({ reading }) => reading)), stages: [...stages.values()], caveats },
   };
 }
 

@@ -9,6 +9,7 @@ import { badOption, GrafsyncError } from '../../model/errors.js';
 import { chooseOwner } from './owner.js';
 import { PipelineFiles } from './pipeline-files.js';
 import { CI_SYSTEMS, type CiSystem, type Pipeline } from './pipeline.js';
+import { configIn, nearbyConfig } from './projects.js';
 import { readPipeline } from './read-pipeline.js';
 import { COPY_FOLDER, hasCopy, isRunningFrom, readRunningRelease, writeRelease } from './release-copy.js';
 import { configText, EXAMPLE_FILE, EXAMPLE_TEXT } from './templates.js';
@@ -24,6 +25,8 @@ export interface Scaffold {
   written: string[];
   /** Set if grafsync.yaml was written. */
   owner?: string | undefined;
+  /** The grafsync.yaml of a project above or below the new one. */
+  neighbour?: string | undefined;
   release?: Refresh;
   /** Set if a pipeline was written. */
   ci?: { system: CiSystem; pipeline: Pipeline };
@@ -41,11 +44,20 @@ export interface Refresh {
 }
 
 export async function scaffold(cwd: string, flags: InitFlags): Promise<Scaffold> {
-  const config = CONFIG_NAMES.find((name) => existsSync(join(cwd, name)));
+  const config = configIn(cwd);
   if (flags.upgrade) return upgrade(cwd, config, flags);
   if (config && !flags.ci && !flags.force) {
     const advice = 'Add workflows with --ci github, refresh .grafsync with --upgrade, or start over with --force.';
     throw new GrafsyncError('file-exists', `Nothing was written: ${config} is there already. ${advice}`);
+  }
+  const neighbour = config ? undefined : nearbyConfig(cwd);
+  if (neighbour && flags.owner === undefined && !flags.force) {
+    const command = `grafsync init --ci ${flags.ci ?? 'github'}`;
+    const advice = `For its pipeline, run "${command}" in that folder. For a second project here, name its owner with --owner.`;
+    throw new GrafsyncError(
+      'file-exists',
+      `Nothing was written: there is a project already, in ${neighbour}. ${advice}`,
+    );
   }
   const keepsConfig = config !== undefined && flags.ci !== undefined;
   if (keepsConfig && flags.owner !== undefined) {
@@ -62,14 +74,15 @@ export async function scaffold(cwd: string, flags: InitFlags): Promise<Scaffold>
     );
   const starters = owner ? await starterFiles(cwd, config ?? CONFIG_NAMES[0], owner) : new Map<string, string>();
   await writeNewFiles(cwd, starters, flags.force ?? false);
-  const started = { written: [...starters.keys()], owner };
+  const started = { written: [...starters.keys()], owner, neighbour };
   if (!files || !flags.ci) return { ...started, release: await refresh(cwd, hasCopy(cwd)) };
 
-  const { pipeline, errors } = await readPipeline(cwd, flags.ci, files.directory);
-  if (!pipeline) return { ...started, errors };
+  const { pipeline: jobs, errors } = await readPipeline({ cwd }, flags.ci);
+  if (!jobs) return { ...started, errors };
+  const pipeline = { ...jobs, directory: files.directory, prefix: files.prefix };
   const release = await refresh(cwd, true);
   await writeNewFiles(cwd, files.render(pipeline), true);
-  return { written: [...started.written, ...files.paths], owner, release, ci: { system: flags.ci, pipeline } };
+  return { ...started, written: [...started.written, ...files.paths], release, ci: { system: flags.ci, pipeline } };
 }
 
 async function upgrade(cwd: string, config: string | undefined, { owner, ci, force }: InitFlags): Promise<Scaffold> {

@@ -13,7 +13,7 @@ export function isGivenByRunner(system: CiSystem, name: string): boolean {
 }
 
 /** Hands out names that differ in more than their case. */
-export class UniqueNames {
+class UniqueNames {
   readonly #separator: string;
   readonly #taken = new Set<string>();
 
@@ -21,12 +21,33 @@ export class UniqueNames {
     this.#separator = separator;
   }
 
+  has(name: string): boolean {
+    return this.#taken.has(name.toLowerCase());
+  }
+
   take(wanted: string): string {
     let name = wanted;
-    for (let number = 2; this.#taken.has(name.toLowerCase()); number++) name = `${wanted}${this.#separator}${number}`;
+    for (let number = 2; this.has(name); number++) name = `${wanted}${this.#separator}${number}`;
     this.#taken.add(name.toLowerCase());
     return name;
   }
+}
+
+/** GitLab takes any workspace's name. GitHub ignores case, and allows no dot in a job's id. */
+export function stageNamer(system: CiSystem, workspaces: readonly string[]) {
+  if (system === 'gitlab') return (name: string) => ({ environment: name, id: name });
+  const environments = caseless(workspaces, (name) => name);
+  const ids = caseless(workspaces, (name) => name.replaceAll('.', '-'));
+  return (name: string) => ({ environment: environments.get(name) ?? name, id: ids.get(name) ?? name });
+}
+
+/** Those that can stay as they are choose first. */
+function caseless(names: readonly string[], allowed: (name: string) => string): Map<string, string> {
+  const unique = new UniqueNames('-');
+  const given = new Map<string, string>();
+  for (const name of names) if (allowed(name) === name && !unique.has(name)) given.set(name, unique.take(name));
+  for (const name of names) if (!given.has(name)) given.set(name, unique.take(allowed(name)));
+  return given;
 }
 
 /** Both systems allow only letters, digits and "_". GitHub also ignores case, and keeps GITHUB_ for itself. */

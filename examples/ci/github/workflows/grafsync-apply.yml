@@ -1,4 +1,4 @@
-# Written by "grafsync init --ci github", which rewrites it for as long as it is unedited (19d91a6cc0d0).
+# Written by "grafsync init --ci github", which rewrites it for as long as it is unedited (eb1e22ac94a2).
 # Makes Grafana match the default branch. A stage starts when those before it have applied and passed their checks.
 name: grafsync apply
 
@@ -36,6 +36,9 @@ jobs:
           workspace: dev
           preflight: true
           verify: true
+          rollback: true
+          # What could not be rolled back is no change to the next run, and must fail that one too.
+          verify-all: true
           unset-empty: true
         env:
           DEV_TOKEN: ${{ secrets.DEV_TOKEN }}
@@ -72,6 +75,9 @@ jobs:
           workspace: prod
           preflight: true
           verify: true
+          rollback: true
+          # What could not be rolled back is no change to the next run, and must fail that one too.
+          verify-all: true
           unset-empty: true
         env:
           DOMAIN: ${{ vars.DOMAIN }}

@@ -1,4 +1,4 @@
-# Written by "grafsync init --ci github", which rewrites it for as long as it is unedited (767cacdf9e6c).
+# Written by "grafsync init --ci github", which rewrites it for as long as it is unedited (939c0ba7bb81).
 # Keeps one comment on each pull request, with what merging it would change in Grafana.
 name: grafsync plan
 
@@ -36,6 +36,7 @@ jobs:
           command: plan
           skip-secrets: true
           stages: '{"dev":[],"prod":["dev"]}'
+          variables: '{"plan":["AWS_PLAN_ROLE","DEV_TOKEN","DOMAIN"],"apply-dev":["DEV_TOKEN","DOMAIN","GRAFSYNC_FINGERPRINT_KEY","LOKI_PASSWORD"],"apply-prod":["AWS_APPLY_ROLE","DOMAIN","GRAFSYNC_FINGERPRINT_KEY","LOKI_PASSWORD"]}'
           unset-empty: true
         env:
           DEV_TOKEN: ${{ secrets.DEV_TOKEN }}
