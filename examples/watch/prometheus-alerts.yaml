@@ -37,6 +37,15 @@ groups:
           summary: Someone keeps reverting data sources of {{ $labels.workspace }}.
           description: Find who else writes them. Commit their change, or ignore the field.
 
+      - alert: GrafsyncHeld
+        expr: grafsync_held == 1
+        for: 1h
+        labels:
+          severity: warning
+        annotations:
+          summary: Changes for {{ $labels.workspace }} wait for an earlier workspace.
+          description: A rotated secret may be among them, which shows as no drift. The page says what they wait for.
+
       - alert: GrafsyncPausedForLong
         expr: grafsync_paused == 1
         for: 24h
@@ -52,7 +61,7 @@ groups:
           severity: warning
         annotations:
           summary: grafsync has finished no look for half an hour.
-          description: Check its log.
+          description: Check its log. Files that never stop changing have this effect too.
 
       - alert: GrafsyncDown
         expr: up{job="grafsync"} == 0 or absent(up{job="grafsync"})

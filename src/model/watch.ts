@@ -8,6 +8,6 @@ export interface WatchStatus {
   durationSeconds: number;
   /** When git is followed. `commit` is the one in use, which stays while git is not up. */
   git?: { isUp: boolean; commit: string | undefined } | undefined;
-  /** `contested` counts sources. `passes` and `writes` count from the start. */
-  workspaces: { name: string; paused: boolean; contested: number; passes: number; writes: number }[];
+  /** `held`: its changes wait for an earlier workspace. `contested` counts sources. The totals run from the start. */
+  workspaces: { name: string; paused: boolean; held: boolean; contested: number; passes: number; writes: number }[];
 }

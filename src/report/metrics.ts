@@ -67,6 +67,11 @@ export function renderWatchMetrics({ report, finishedAt, durationSeconds, git, w
       each(({ paused }) => Number(paused)),
     ),
     gauge(
+      'held',
+      'Whether changes wait for an earlier workspace.',
+      each(({ held }) => Number(held)),
+    ),
+    gauge(
       'contested_sources',
       'Data sources that someone keeps reverting.',
       each(({ contested }) => contested),

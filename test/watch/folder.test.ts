@@ -136,6 +136,38 @@ describe('with --apply', () => {
     expect(org.get('b')?.id).toBe(id);
   });
 
+  it('prunes nothing while a source file has zero bytes', async () => {
+    const { repo, org, sandbox } = await setUpWatch();
+    repo.write('grafsync.yaml', { owner: 'team', prune: true });
+    repo.declare([source('a')]);
+    repo.write('datasources/other.yaml', { apiVersion: 1, datasources: [source('b')] });
+    const watch = await startWatch(repo, '--apply --full-interval 0.1');
+    repo.write('datasources/other.yaml', '');
+    await until(() => expect(watch.output.stdout).toMatch(/datasources\/other\.yaml.*zero bytes/));
+    await afterLists(sandbox, 6);
+    expect(org.all()).toHaveLength(2);
+    rmSync(join(repo.dir, 'datasources/other.yaml'));
+    await until(() => expect(org.all()).toHaveLength(1));
+  });
+
+  it('keeps the last report when a pass is dropped, and says so', async () => {
+    const { repo, sandbox } = await setUpWatch();
+    repo.declare([source('a', { type: 'loki', url: 'http://127.0.0.1:9' })]);
+    const watch = await startWatch(repo, '--apply --verify');
+    sandbox.intercept(({ path }) => {
+      if (path.endsWith('/uid/a')) repo.write('datasources/other.yaml', { apiVersion: 1, datasources: [] });
+      return undefined;
+    });
+    await until(() => expect(watch.output.stdout).toMatch(/was dropped[^]*was dropped/));
+    expect([await watch.codes(), await watch.metric('run_success{workspace="default"}')]).toEqual([
+      ['check-failed'],
+      0,
+    ]);
+    sandbox.intercept(undefined);
+    repo.declare([source('a', { type: 'loki', url: 'http://127.0.0.1:9/other' })]);
+    await until(() => expect(watch.output.stdout).toContain('update "A" (uid a): applied'));
+  });
+
   it('writes nothing to two workspaces that are one organisation, also when only one is due', async () => {
     const { repo, sandbox, writes } = await setUpWatch();
     Object.assign(repo.env, { ONE: sandbox.token, TWO: sandbox.addToken() });

@@ -45,8 +45,8 @@ describe('a branch', () => {
     const forced = origin.commit('--amend');
     await hasUids('a', 'd');
     expect([commitOf('a'), commitOf('d')]).toEqual([first, forced]);
-    await until(() => expect(watch.output.stdout).toContain(`At commit ${forced}.`));
-    expect(await watch.text('/')).toContain(forced.slice(0, 12));
+    await until(async () => expect(await watch.text('/')).toContain(forced.slice(0, 12)));
+    expect(watch.output.stdout).toContain(`At commit ${forced}.`);
     expect(readdirSync(join(tmp, readdirSync(tmp)[0]))).toHaveLength(1);
     expect([(await watch.stop()).code, readdirSync(tmp)]).toEqual([0, []]);
   });
@@ -93,7 +93,7 @@ describe('a branch', () => {
     const { origin, org, tmp, hasUids, watch } = await follow();
     origin.write('datasources/more.yaml', { apiVersion: 1, datasources: [source('c')] });
     const commit = origin.commit();
-    await until(() => expect(watch.output.stdout).toContain(commit));
+    await until(async () => expect(await watch.text('/')).toContain(commit.slice(0, 12)));
     const [{ id }, home] = [org.get('c'), join(tmp, readdirSync(tmp)[0])];
     rmSync(join(home, readdirSync(home)[0], 'datasources/more.yaml'));
     org.remove('a');

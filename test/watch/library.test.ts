@@ -4,7 +4,7 @@ import { watch } from '../../src/index.js';
 import { sandboxForTest, source } from '../support/cli.js';
 import { FakeAmg, WORKSPACE_ID } from '../support/fake-amg.js';
 import { FakeAws } from '../support/fake-aws.js';
-import { afterLists, setUpWatch, startWatch, until, WatchedRepo } from './support.js';
+import { afterLists, Origin, setUpWatch, startWatch, until, WatchedRepo } from './support.js';
 
 async function setUpAmg() {
   const [sandbox, aws] = await Promise.all([sandboxForTest({ amg: true }), FakeAws.start()]);
@@ -67,6 +67,37 @@ describe('the token of Amazon Managed Grafana', () => {
     expect(sandbox.requests.filter(({ status }) => status === 401)).toEqual([]);
     expect(getEventListeners(stopper.signal, 'abort')).toEqual([]);
   });
+});
+
+it('in a folder, deletes only what two looks in a row found gone', async () => {
+  const { repo, org } = await setUpWatch();
+  repo.write('grafsync.yaml', { owner: 'team', prune: true });
+  const [one, both] = [[source('a')], [source('a'), source('b')]];
+  repo.declare(both);
+  const edits = [one, both, one, undefined];
+  const [stopper, counts] = [new AbortController(), []];
+  await watch({
+    env: repo.env,
+    cwd: repo.dir,
+    apply: true,
+    interval: 0.001,
+    signal: stopper.signal,
+    onStatus() {
+      counts.push(org.all().length);
+      if (edits.length === 0) stopper.abort();
+      const next = edits.shift();
+      if (next) repo.declare(next);
+    },
+  });
+  expect(counts).toEqual([2, 2, 2, 2, 1]);
+});
+
+it('names a commit before its writes', async () => {
+  const [{ repo }, origin] = [await setUpWatch(), new Origin()];
+  origin.declare([source('a')]);
+  const commit = origin.commit();
+  const running = await startWatch(repo, ['--git', origin.dir, '--apply']);
+  await until(() => expect(running.output.stdout).toMatch(new RegExp(`At commit ${commit}\\.\\n.*create "A"`)));
 });
 
 it.each([

@@ -88,3 +88,75 @@ it('a paused stage is only reported on, and holds the later ones back while it l
   await watch.isInSync();
   expect(urls()).toEqual([`${url}/new`, `${url}/new`]);
 });
+
+it('a hand repair in a paused stage does not let the change that failed there go on', async () => {
+  const { dev, prod, configure, declare, watch, url, urls } = await stages('--apply --verify');
+  declare({ url: DEAD });
+  await watch.shows('check-failed');
+  configure({ dev: { paused: true } });
+  await until(async () => expect(await watch.metric('paused{workspace="dev"}')).toBe(1));
+  dev.org().put({ uid: 'logs', url });
+  await watch.shows('paused');
+  await afterLists(prod, 4);
+  expect([urls(), await watch.metric('held{workspace="prod"}')]).toEqual([[url, url], 1]);
+});
+
+it('nor does a hand repair that watch has stopped fighting', async () => {
+  const { dev, prod, declare, watch, url, urls } = await stages('--apply --verify');
+  declare({ url: DEAD });
+  await watch.shows('check-failed');
+  // Undone only after the check has failed, so that git's settings never pass.
+  let hasFailed = true;
+  dev.intercept(({ path }) => {
+    if (path.endsWith('/logs/health')) hasFailed = dev.org().get('logs').url === DEAD;
+    if (path === '/api/datasources' && hasFailed) {
+      hasFailed = false;
+      dev.org().put({ uid: 'logs', url });
+    }
+    return undefined;
+  });
+  await until(() => expect(watch.output.stdout).toContain('differs from git in a source that would change here'));
+  await afterLists(prod, 4);
+  expect(urls()[1]).toBe(url);
+});
+
+it.each(['a rotation', 'a restart'])('after %s, an untracked secret waits for a paused stage', async (event) => {
+  const { repo, prod, configure } = await setUpStages({ dev: {}, prod: { after: ['dev'] } });
+  const password = () => prod.org().get('a').secureJsonData.password;
+  repo.write('password', 'the-first-one');
+  repo.declare([source('a', { secureJsonData: { password: '$__file{../password}' } }), source('b')]);
+  let watch = await startWatch(repo, '--apply --full-interval 0.1');
+  await watch.shows('untracked-secrets');
+  configure({ dev: { paused: true } });
+  await until(async () => expect(await watch.metric('paused{workspace="dev"}')).toBe(1));
+  expect(watch.output.stdout).not.toMatch(/to refresh|Every apply/);
+  expect(await watch.metric('held{workspace="prod"}')).toBe(0);
+
+  if (event === 'a restart') await watch.stop();
+  repo.write('password', 'the-second-one');
+  if (event === 'a restart') watch = await startWatch(repo, '--apply');
+  await watch.shows('paused');
+  prod.org().put({ uid: 'b', url: DEAD });
+  await until(() => expect(prod.org().get('b').url).not.toBe(DEAD));
+  expect([password(), await watch.metric('held{workspace="prod"}')]).toEqual(['the-first-one', 1]);
+  expect(watch.output.stdout).not.toContain('Apply there');
+
+  configure();
+  await until(async () => expect(await watch.metric('held{workspace="prod"}')).toBe(0));
+  expect(password()).toBe('the-second-one');
+});
+
+it('a source that failed before the start is reported, and holds back no change to another', async () => {
+  const { repo, prod } = await setUpStages({ dev: {}, prod: { after: ['dev'] } });
+  const { url } = await openBackend({ body: {} });
+  const declare = (path: string) =>
+    repo.declare([source('dead', { type: 'loki', url: DEAD }), source('logs', { type: 'loki', url: url + path })]);
+  declare('/old');
+  await repo.expectConverges();
+  const watch = await startWatch(repo, '--apply --verify');
+  expect(await watch.metric('failed_checks{workspace="prod"}')).toBe(1);
+  declare('/new');
+  await until(() => expect(prod.org().get('logs').url).toBe(`${url}/new`));
+  await afterLists(prod, 4);
+  expect(await watch.codes()).toEqual(['check-failed', 'check-failed']);
+});

@@ -40,7 +40,6 @@ export class WatchLog {
     const last = this.#last;
     this.#last = status;
     if (git?.isUp && last?.git?.isUp === false) this.say('Git can be read again.');
-    if (git?.commit && git.commit !== last?.git?.commit) this.say(`At commit ${git.commit}.`);
     if (report === last?.report) return;
 
     const before = this.#standing;

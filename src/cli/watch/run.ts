@@ -35,6 +35,10 @@ export async function runWatch({ listen, ...flags }: WatchFlags): Promise<void> 
       aliveAt = performance.now();
       log.event(event);
     },
+    onFiles(event) {
+      if (event.type === 'commit') log.say(`At commit ${event.commit}.`);
+      else log.say('The files changed during a pass, so it was dropped. Starting over.');
+    },
     onStatus(status) {
       [latest, aliveAt] = [status, performance.now()];
       log.status(status);

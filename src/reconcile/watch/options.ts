@@ -19,7 +19,9 @@ interface OwnOptions {
   interval?: number | undefined;
   /** The most seconds between full passes. 600 unless given. */
   fullInterval?: number | undefined;
-  /** Called after every look. */
+  /** Called before the first pass at a commit, and when a pass is dropped because the files changed under it. */
+  onFiles?: ((event: { type: 'commit'; commit: string } | { type: 'pass-dropped' }) => void) | undefined;
+  /** Called after every look, unless its pass was dropped. */
   onStatus?: ((status: WatchStatus) => void) | undefined;
 }
 
@@ -37,6 +39,7 @@ const OWN: OptionKinds<OwnOptions> = {
   ref: 'text',
   interval: 'a number',
   fullInterval: 'a number',
+  onFiles: 'a function',
   onStatus: 'a function',
 };
 

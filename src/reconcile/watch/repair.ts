@@ -1,14 +1,14 @@
-import { earlierWorkspaces } from '../../load/rollout-order.js';
 import { warning } from '../../model/diagnostic.js';
-import { hasWrites } from '../apply/apply-plan.js';
+import type { Plan } from '../../plan/types.js';
 import { rollOut } from '../apply/rollout.js';
 import type { Fleet } from '../fleet/fleet.js';
 import type { Workspace } from '../fleet/workspace.js';
 import type { Observed } from '../observe/drift-report.js';
 import { type Planned, replan } from '../observe/planning.js';
+import { holdStages } from './holds.js';
 import type { WatchOptions } from './options.js';
 import type { Watched } from './watched.js';
-import { withhold } from './withhold.js';
+import { withDependents, withhold } from './withhold.js';
 
 export interface Pass {
   fleet: Fleet;
@@ -18,37 +18,43 @@ export interface Pass {
   watched: (workspace: Workspace) => Watched;
   /** Whether the files are still as they were before the pass read them. */
   isCurrent: () => Promise<boolean>;
+  /** Source files of zero bytes in a folder. Something may be about to write them. */
+  emptyFiles: readonly string[];
 }
+
+const UNTRACKED =
+  'The rotation of some secrets cannot be seen in Grafana, so watch sends them once after each start, and when their value changes. To track them, set GRAFSYNC_FINGERPRINT_KEY, or keep them in Secrets Manager, SSM or Vault KV v2.';
 
 /** Applies what is due of plans that have been judged, and tells how the workspaces stand afterwards. */
 export async function repair(plans: ReadonlyMap<Workspace, Planned>, pass: Pass): Promise<Observed> {
   const { fleet, options, commit, watched } = pass;
-  // In the middle of a save or a checkout, a file that is only being replaced would look deleted.
-  if (!(await pass.isCurrent())) {
-    for (const workspace of fleet.workspaces) watched(workspace).isUnfinished = true;
-    return { plans, checks: new Map() };
-  }
-
   const progress = await rollOut(fleet, duePlans(plans, pass), options, {
     commit,
     afterEach: (planned, own) => watched(planned.workspace).memory.settle(planned, own),
   });
 
-  const latest = new Map(plans);
+  const latest = new Map<Workspace, Planned>();
   await fleet.each(async (workspace) => {
-    const [planned, state] = [plans.get(workspace), watched(workspace)];
+    const state = watched(workspace);
+    let planned = plans.get(workspace);
     const own = progress.get(workspace);
     const outcomes = [...(own?.outcomes.values() ?? []), ...(own?.plugins?.values() ?? [])];
     state.writes += outcomes.filter((outcome) => outcome === 'applied').length;
     workspace.report(state.memory.contests.findings());
-    if (!planned || outcomes.length === 0) return;
-    // The next look compares with this reading, so our own writes start no pass.
-    latest.delete(workspace);
-    const after = await replan(planned);
-    latest.set(workspace, after);
-    // Nor would an edit that came just before this reading.
-    state.isUnfinished =
-      !workspace.failed && after.plan.deletes.length + after.plan.entries.filter(isStillToWrite).length > 0;
+    workspace.diagnostics = workspace.diagnostics.map((found) =>
+      found.code === 'untracked-secrets' ? { ...found, message: UNTRACKED } : found,
+    );
+    if (!planned || !own) return;
+    if (outcomes.length > 0) {
+      // The next look compares with this reading, so our own writes start no pass.
+      planned = await replan(planned);
+      // Nor would an edit that came just before this reading.
+      state.isUnfinished ||=
+        !workspace.failed && (planned.plan.deletes.length > 0 || planned.plan.entries.some(isStillToWrite));
+    }
+    latest.set(workspace, { ...planned, plan: state.memory.withoutSent(planned.plan) });
+    // After the rollout, so that a source that has always failed holds back no change to another.
+    if (options.verify) await state.memory.checks.checkUnproven(planned, own);
   });
   return { plans: latest, checks: new Map([...progress].map(([workspace, { checks }]) => [workspace, checks])) };
 }
@@ -57,34 +63,28 @@ function isStillToWrite({ change }: Planned['plan']['entries'][number]): boolean
   return change !== undefined && change.action !== 'refresh';
 }
 
-function duePlans(
-  plans: ReadonlyMap<Workspace, Planned>,
-  { fleet, watched, startedAt }: Pass,
-): Map<Workspace, Planned> {
-  const earlier = earlierWorkspaces(fleet.config);
-  const behind = [...plans.values()]
-    .filter(({ workspace, plan }) => watched(workspace).isPaused && watched(workspace).memory.isBehind(plan))
-    .map(({ workspace }) => workspace.name);
+function duePlans(plans: ReadonlyMap<Workspace, Planned>, pass: Pass): Map<Workspace, Planned> {
+  const stages = [...plans].map(([workspace, planned]) => {
+    const state = pass.watched(workspace);
+    const plan = state.memory.due(planned.plan, state.files, pass.startedAt);
+    const due = { ...planned, plan: pass.options.git ? plan : withoutHastyDeletes(plan, workspace, pass) };
+    return { state, whole: planned.plan, due };
+  });
+  return new Map(holdStages(stages, pass.fleet.config).map((planned) => [planned.workspace, planned]));
+}
 
-  return new Map(
-    [...plans].map(([workspace, planned]) => {
-      const { isPaused, memory, files } = watched(workspace);
-      const due = { ...planned, plan: memory.due(planned.plan, files, startedAt) };
-      const awaited = behind.find((name) => earlier.get(workspace.name)?.has(name));
-      if (!isPaused && awaited === undefined) return [workspace, due];
-      if (!isPaused && hasWrites(due)) {
-        const message = `Nothing is written here, because it comes after "${awaited}", which is paused and has not got all that git declares. Apply there, or end its pause.`;
-        workspace.report(warning('paused', message));
-      }
-      // It still takes part, so that --verify checks there what a later workspace is about to get.
-      return [
-        workspace,
-        {
-          ...planned,
-          plan: { ...withhold(planned.plan, () => true), plugins: [] },
-          listing: { ...planned.listing, temporary: [] },
-        },
-      ];
-    }),
+/** Unlike a commit, a folder can be caught while a file is being replaced, or before a generator has filled it. */
+function withoutHastyDeletes(plan: Plan, workspace: Workspace, { fleet, watched, emptyFiles }: Pass): Plan {
+  if (plan.deletes.length === 0) return plan;
+  // Of all, or a later stage could delete before an earlier one.
+  const areSteady = fleet.workspaces.every((one) => watched(one).areFilesSteady);
+  if (areSteady && emptyFiles.length === 0) return plan;
+  const message = 'Nothing is deleted while this file has zero bytes. Fill it, or remove it.';
+  workspace.report(emptyFiles.map((file) => warning('no-datasources', message, { file })));
+  if (!areSteady) watched(workspace).isUnfinished = true;
+  const waiting = withDependents(
+    plan,
+    plan.deletes.map(({ live }) => live.uid),
   );
+  return withhold(plan, (uid) => waiting.has(uid));
 }

@@ -21,6 +21,8 @@ export interface Survey {
   diagnostics: Diagnostic[];
   /** By selected workspace, a text that changes when its files do. */
   stamps: ReadonlyMap<string, string>;
+  /** The source files of zero bytes. Not looked for in a commit. */
+  emptyFiles?: readonly string[];
 }
 
 export function digestOf(value: unknown): string {
@@ -31,7 +33,7 @@ export async function surveyFiles(cwd: string, options: WatchOptions, tree?: Che
   const { config, diagnostics } = await loadConfig(cwd, options.config, configFolder({ ...options, cwd }, true).folder);
   if (hasErrors(diagnostics)) return { cwd, config, diagnostics, stamps: new Map() };
   try {
-    return { cwd, config, diagnostics, stamps: await stampWorkspaces(cwd, config, options, tree) };
+    return { cwd, config, diagnostics, ...(await stampWorkspaces(cwd, config, options, tree)) };
   } catch (cause) {
     return { cwd, config, diagnostics: [...diagnostics, toDiagnostic(cause)], stamps: new Map() };
   }
@@ -45,13 +47,22 @@ async function stampWorkspaces(
 ) {
   const sources = new ConfiguredSources(cwd, config);
   const unclaimed = new Map(tree);
+  const emptyFiles = new Set<string>();
+  const stampFile = (path: string, realPath: string) => {
+    const stats = statSync(realPath, { bigint: true, throwIfNoEntry: false });
+    if (stats?.size === 0n && !tree) emptyFiles.add(relative(cwd, path));
+    return `${stats?.ino} ${stats?.size} ${stats?.mtimeNs} ${stats?.ctimeNs}`;
+  };
   const stampPaths = async (paths: readonly string[]) => {
     const { found, diagnostics } = await findFiles(cwd, paths, {
       base: sources.base,
       exclude: config ? [config.path] : [],
     });
     for (const { realPath } of found) unclaimed.delete(realPath);
-    const files = found.map(({ path, realPath }) => [relative(cwd, path), tree?.get(realPath) ?? stampFile(realPath)]);
+    const files = found.map(({ path, realPath }) => [
+      relative(cwd, path),
+      tree?.get(realPath) ?? stampFile(path, realPath),
+    ]);
     return digestOf([files, diagnostics]);
   };
 
@@ -67,10 +78,6 @@ async function stampWorkspaces(
   }
   // A reference may lead to any other file of a commit, such as a certificate.
   const common = digestOf([config?.values, [...unclaimed].map(([path, stamp]) => [relative(cwd, path), stamp])]);
-  return new Map(selectWorkspaces(all, options).map(({ name }) => [name, digestOf([common, own.get(name)])]));
-}
-
-function stampFile(path: string): string {
-  const stats = statSync(path, { bigint: true, throwIfNoEntry: false });
-  return `${stats?.ino} ${stats?.size} ${stats?.mtimeNs} ${stats?.ctimeNs}`;
+  const stamps = new Map(selectWorkspaces(all, options).map(({ name }) => [name, digestOf([common, own.get(name)])]));
+  return { stamps, emptyFiles: [...emptyFiles].sort() };
 }

@@ -12,6 +12,8 @@ export class Watched {
   isPaused = false;
   /** The stamp of its files. */
   files: string | undefined;
+  /** The last two looks found the same files. */
+  areFilesSteady = false;
   /** It needs a pass at the next look. */
   isUnfinished = true;
   passes = 0;
@@ -32,7 +34,7 @@ export class Watched {
   /** Whether its changes wait for an earlier workspace. */
   get isHeldBack(): boolean {
     const holds = ({ code, uid }: Diagnostic) => code === 'paused' || (code === 'not-attempted' && uid === undefined);
-    return this.result?.findings.some(holds) ?? false;
+    return [...(this.result?.findings ?? []), ...(this.result?.ignored ?? [])].some(holds);
   }
 
   isDue(now: number): boolean {
@@ -40,8 +42,14 @@ export class Watched {
   }
 
   seeFiles(stamp: string): void {
-    if (stamp === this.files) return;
+    this.areFilesSteady = stamp === this.files;
+    if (this.areFilesSteady) return;
     [this.files, this.#failures, this.isUnfinished] = [stamp, 0, true];
+  }
+
+  /** The files were broken or in motion, so the next look is a first one. */
+  forgetFiles(): void {
+    [this.files, this.isUnfinished] = [undefined, true];
   }
 
   seeList(stamp: string | undefined): void {

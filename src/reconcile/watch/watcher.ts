@@ -18,10 +18,13 @@ import type { Pass } from './repair.js';
 import { digestOf, type Survey } from './survey.js';
 import { Watched } from './watched.js';
 
+/** Undefined drops the pass. */
+type Examine = (pass: Pass) => Promise<Observed | undefined>;
+
 /** One turn of a watch after another. Each pass has a fleet of its own, so only links and `Watched` outlive it. */
 export class Watcher {
   readonly #options: WatchOptions;
-  readonly #examine: (pass: Pass) => Promise<Observed>;
+  readonly #examine: Examine;
   readonly #files: FollowedFiles;
   readonly #links = new KeptLinks();
   readonly #watched = new Map<string, Watched>();
@@ -29,30 +32,41 @@ export class Watcher {
   #common: Diagnostic[] = [];
   #shown: { key: string; report: Report } | undefined;
 
-  constructor(options: WatchOptions, examine: (pass: Pass) => Promise<Observed>) {
+  constructor(options: WatchOptions, examine: Examine) {
     // In a pass, a relative path would lead into the checkout.
     this.#options = { ...options, caCert: options.caCert && resolve(options.cwd ?? '.', options.caCert) };
     this.#examine = examine;
     this.#files = new FollowedFiles(options);
   }
 
-  /** A look, and a pass if that calls for one. */
-  async turn(): Promise<WatchStatus> {
+  /** A look, and a pass if that calls for one. Undefined when the pass was dropped, so that nothing new is known. */
+  async turn(): Promise<WatchStatus | undefined> {
     const startedAt = performance.now();
+    const before = this.#files.git?.commit;
     const survey = await this.#files.look();
+    const commit = this.#files.git?.commit;
+    if (commit && commit !== before) this.#options.onFiles?.({ type: 'commit', commit });
     const isUsable = survey !== undefined && !hasErrors(survey.diagnostics);
     if (isUsable) await this.#look(survey);
-    else for (const state of this.#watched.values()) state.isUnfinished = true;
+    else for (const state of this.#watched.values()) state.forgetFiles();
 
     const selected = [...(survey?.stamps.keys() ?? [])].map((name) => this.#stateOf(name));
-    if (isUsable && selected.some((state) => state.isDue(performance.now()))) await this.#pass(survey);
+    const isDue = isUsable && selected.some((state) => state.isDue(performance.now()));
+    if (isDue && (await this.#pass(survey)) === 'dropped') return undefined;
     return {
       report: this.#report(survey, selected),
       finishedAt: new Date(),
       durationSeconds: Math.round(performance.now() - startedAt) / 1000,
       git: this.#files.git,
-      workspaces: selected.map(({ name, isPaused, passes, writes, memory }) => {
-        return { name, paused: isPaused, contested: memory.contests.findings().length, passes, writes };
+      workspaces: selected.map(({ name, isPaused, isHeldBack, passes, writes, memory }) => {
+        return {
+          name,
+          paused: isPaused,
+          held: isHeldBack,
+          contested: memory.contests.findings().length,
+          passes,
+          writes,
+        };
       }),
     };
   }
@@ -79,9 +93,9 @@ export class Watcher {
     });
   }
 
-  async #pass(survey: Survey): Promise<void> {
+  async #pass(survey: Survey): Promise<'ended' | 'dropped'> {
     const { signal } = this.#options;
-    if (signal?.aborted) return;
+    if (signal?.aborted) return 'ended';
     // Node remembers every signal that was ever derived from one that lives on.
     const stopper = new AbortController();
     const stop = () => stopper.abort();
@@ -89,7 +103,7 @@ export class Watcher {
     const fleet = new Fleet(options, survey.config, [], this.#links);
     const watched = ({ name }: { name: string }) => this.#stateOf(name);
     const startedAt = performance.now();
-    let observed: Observed = { plans: new Map(), checks: new Map() };
+    let observed: Observed | undefined = { plans: new Map(), checks: new Map() };
     signal?.addEventListener('abort', stop);
     try {
       fleet.workspaces = await concernedWorkspaces(fleet, watched, {
@@ -104,6 +118,7 @@ export class Watcher {
         watched,
         startedAt,
         isCurrent,
+        emptyFiles: survey.emptyFiles ?? [],
         commit: this.#files.git?.commit,
       });
     } catch (cause) {
@@ -117,6 +132,10 @@ export class Watcher {
       diagnostics.some(({ code }) => code === 'amg-sign-in'),
     );
     await this.#links.close((name) => lockedOut.some((workspace) => workspace.name === name));
+    if (!observed) {
+      for (const workspace of fleet.workspaces) watched(workspace).forgetFiles();
+      return 'dropped';
+    }
     this.#common = [...fleet.diagnostics, ...this.#links.takeWarnings()];
     for (const workspace of fleet.workspaces)
       watched(workspace).finishPass(
@@ -125,6 +144,7 @@ export class Watcher {
         reportDrift(workspace, observed, options),
         startedAt,
       );
+    return 'ended';
   }
 
   #report(survey: Survey | undefined, selected: readonly Watched[]): Report {

@@ -1,24 +1,24 @@
 import { createHmac, randomBytes } from 'node:crypto';
 import type { Diagnostic } from '../../model/diagnostic.js';
 import type { Change } from '../../model/report.js';
+import { managedSecrets } from '../../plan/target.js';
 import type { Plan, PlannedEntry } from '../../plan/types.js';
 import type { ApplyProgress } from '../apply/apply-plan.js';
-import { checkSources } from '../apply/verify.js';
 import type { Planned } from '../observe/planning.js';
+import { CheckMemory } from './check-memory.js';
 import { Contests } from './contests.js';
 import { withDependents, withhold } from './withhold.js';
 
 /** What one workspace's passes have written. An apply forgets that, and repeated as it is would write for ever. */
 export class WriteMemory {
   readonly contests: Contests;
+  readonly checks = new CheckMemory();
   /** The digests cover secrets, so they mean nothing outside this process. */
   readonly #key = randomBytes(32);
   /** By uid, a digest of the untracked secrets that were last sent. */
   readonly #sent = new Map<string, string>();
   /** By uid. They are not tried again until the files or the secrets change. */
   readonly #rolledBack = new Map<string, { wanted: string; finding: Diagnostic }>();
-  /** The uids that failed a check, and have not passed since. */
-  #unsound = new Set<string>();
   #stamp: string | undefined;
   #hasNewFiles = true;
 
@@ -47,14 +47,25 @@ export class WriteMemory {
 
   /** Whether git has something for this workspace that it has not got. An edit made in Grafana is no such thing. */
   isBehind(plan: Plan): boolean {
-    if (plan.plugins.length > 0) return true;
-    return [...this.#pending(plan).values()].some(({ change }) =>
-      isOnlyUntracked(change) ? this.#sent.has(change.uid) : isNews(change),
-    );
+    return plan.plugins.length > 0 || [...this.#pending(plan).values()].some(({ change }) => isNews(change));
+  }
+
+  /** Whether it has untracked secrets that this process has not sent, and that may therefore be new. */
+  hasUnsentSecrets(entry: PlannedEntry): boolean {
+    const { uid, desired } = entry;
+    const isUntracked = managedSecrets(desired).some(([, secret]) => secret.fingerprint?.(uid) === undefined);
+    return isUntracked && this.#sent.get(uid) !== this.#secretsOf(entry);
+  }
+
+  /** A plan without the refreshes that have been made, and will not be made again. */
+  withoutSent(plan: Plan): Plan {
+    const pending = this.#pending(plan);
+    return withhold(plan, (uid) => !pending.has(uid));
   }
 
   /** Notes what became of a plan from `due`, and reports again what failed in earlier passes and still holds. */
-  async settle({ plan, workspace, session }: Planned, progress: ApplyProgress): Promise<void> {
+  async settle(planned: Planned, progress: ApplyProgress): Promise<void> {
+    const { plan, workspace } = planned;
     const isApplied = (uid: string) => progress.outcomes.get(uid) === 'applied';
     const rollbacks = workspace.diagnostics.filter(({ code }) => code === 'rolled-back');
     for (const [uid, { change, wanted }] of this.#pending(plan)) {
@@ -70,17 +81,7 @@ export class WriteMemory {
         this.#sent.set(entry.uid, this.#secretsOf(entry));
     }
     workspace.report([...this.#rolledBack.values()].map(({ finding }) => finding));
-
-    const failedIn = (checks = progress.checks) =>
-      checks?.filter(({ status }) => status === 'failed').map(({ uid }) => uid) ?? [];
-    const checked = new Set(progress.checks?.map(({ uid }) => uid));
-    const doubtful = plan.entries.filter(({ uid, live }) => live && this.#unsound.has(uid) && !checked.has(uid));
-    this.#unsound = new Set([...failedIn(), ...doubtful.map(({ uid }) => uid)]);
-    if (doubtful.length === 0) return;
-    const { results, diagnostics } = await checkSources(session, doubtful);
-    workspace.report(diagnostics);
-    progress.checks = [...(progress.checks ?? []), ...results];
-    this.#unsound = new Set(failedIn());
+    await this.checks.checkUnsound(planned, progress);
   }
 
   /** By uid, each change but those that would only send the same secrets again. */
@@ -106,10 +107,10 @@ export class WriteMemory {
   }
 }
 
-function isOnlyUntracked({ action, secrets }: Change): boolean {
+export function isOnlyUntracked({ action, secrets }: Change): boolean {
   return action === 'refresh' && secrets.every(({ reason }) => reason === 'untracked');
 }
 
-function isNews({ action, moved }: Change): boolean {
+export function isNews({ action, moved }: Change): boolean {
   return action !== 'adopt' && action !== 'refresh' && moved !== 'grafana';
 }
