@@ -23,7 +23,7 @@ export const CODES = {
     'unknown-api-version': 'Warning: `apiVersion` is not 1',
     'unknown-access': 'Warning: `access` is neither `proxy` nor `direct`',
     'prune-ignored': 'Warning: `prune` in a data source file has no effect',
-    'no-datasources': 'Warning: a document declares nothing. An error when the given paths hold no other',
+    'no-datasources': 'Warning: a document declares nothing. Under `watch`, a file of zero bytes holds back deletes. An error when the given paths hold no other',
     'quoted-boolean': 'Warning: a boolean is in quotes',
     'ambiguous-number': 'Warning: YAML may read a number otherwise than it is written',
     'key-without-value': 'Warning: a key has no value',
@@ -162,7 +162,7 @@ export const CODES = {
     incomplete: 'A change of several steps was cut short',
     halted: 'The workspace went out of reach',
     'not-attempted':
-      'Warning: a change depends on one that failed, or a saved plan leaves a workspace out. An error for a workspace that comes `after` one that failed',
+      'Warning: a change depends on one that failed, a saved plan leaves a workspace out, or under `watch` an earlier workspace still differs. An error for a workspace that comes `after` one that failed',
     'check-failed': 'A [check](checks.md) failed',
     'rolled-back': 'A source failed its checks, and its settings were restored',
     'preflight-failed': 'A check failed on a temporary source',

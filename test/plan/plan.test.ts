@@ -56,7 +56,7 @@ describe('the diff', () => {
       "+ create B (uid b, loki)
           + url: "http://b.example:9090"
 
-      ~ update A (uid a, prometheus)
+      ~ update A (uid a, prometheus): jsonData.httpMethod, jsonData.timeInterval, jsonData.timeout
           # it has no marker yet
           - jsonData.httpMethod: "GET"
           + jsonData.timeInterval: "30s"
@@ -77,7 +77,7 @@ describe('the diff', () => {
     repo.declare([source('a', { secureJsonData: { password: '$P' } }), source('b', { protect: true })]);
     const { stdout } = await repo.run('apply --yes');
     expect(stdout).toContain(
-      "adopt A (uid a, prometheus)\n    # it has no marker yet\n    ~ secureJsonData.password (replaces Grafana's",
+      "adopt A (uid a, prometheus): secureJsonData.password (replaces a secret)\n    # it has no marker yet\n    + secureJsonData.password (replaces Grafana's",
     );
     expect(stdout).toContain('+ protect: true');
     repo.declare([source('b')]);

@@ -9,7 +9,6 @@ export const BOT = 'github-actions[bot]';
 
 const MAX_BODY = 65_536;
 const MAX_TITLE = 256;
-const MAX_COMPARED = 250;
 const BASE_PATH = '/api/v3';
 
 export type Permissions = Partial<Record<string, 'read' | 'write' | 'none'>>;
@@ -55,8 +54,6 @@ export class FakeGitHub {
   hasIssues = true;
   /** Commit ids by branch. */
   readonly tips = new Map<string, string>();
-  /** The messages of the commits in `head` and not in `base`; undefined unless `head` descends from `base`. */
-  commitsBetween: (base: string, head: string) => string[] | undefined = () => undefined;
   readonly issues: Issue[] = [];
   readonly comments: Comment[] = [];
   /** As "METHOD /path". */
@@ -133,10 +130,7 @@ export class FakeGitHub {
       return sha ? { status: 200, body: { object: { type: 'commit', sha } } } : NOT_FOUND;
     }
     if (request.startsWith('GET ~/compare/')) {
-      const [base, head] = request.slice('GET ~/compare/'.length).split('...');
-      const messages = this.commitsBetween(base, head);
-      const commits = (messages ?? []).slice(0, MAX_COMPARED).map((message) => ({ commit: { message } }));
-      const body = { status: messages ? 'ahead' : 'diverged', total_commits: messages?.length ?? 0, commits };
+      const body = { status: 'diverged', total_commits: 0, commits: [] };
       return may('contents') ? { status: 200, body } : FORBIDDEN;
     }
     const route = request.replace(/\/\d+/, '/N');
