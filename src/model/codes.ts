@@ -23,7 +23,8 @@ export const CODES = {
     'unknown-api-version': 'Warning: `apiVersion` is not 1',
     'unknown-access': 'Warning: `access` is neither `proxy` nor `direct`',
     'prune-ignored': 'Warning: `prune` in a data source file has no effect',
-    'no-datasources': 'Warning: a document declares nothing. Under `watch`, a file of zero bytes holds back deletes. An error when the given paths hold no other',
+    'no-datasources':
+      'Warning: a document declares nothing. Under `watch`, a file of zero bytes holds back deletes. An error when the given paths hold no other',
     'quoted-boolean': 'Warning: a boolean is in quotes',
     'ambiguous-number': 'Warning: YAML may read a number otherwise than it is written',
     'key-without-value': 'Warning: a key has no value',

@@ -37,7 +37,7 @@ function takenIdentities({ entries, deletes }: Plan, { sources }: LiveState): Di
   return entries.flatMap((entry) => {
     const holder = keptNames.get(entry.desired.settings.name);
     if (holder) {
-      const wayOut = `To manage that one, write "uid: ${holder.uid}"; otherwise rename one of them, or list that uid under deleteDatasources.`;
+      const wayOut = `To manage that one, write "uid: ${holder.uid}", under overrides if other workspaces share the entry. Otherwise rename one of them, or list that uid under deleteDatasources.`;
       return [
         aboutEntry(
           entry,

@@ -123,14 +123,26 @@ it('a tab in YAML is one error', async () => {
   ]);
 });
 
-it('bash completes commands, flags and their values', async () => {
-  const repo = new Repo();
-  expect((await repo.run('completion bash')).stdout).toContain('grafsync complete --');
-  const offered = async (...words: string[]) =>
-    (await repo.run(['complete', '--', ...words])).stdout.split('\n').map((line) => line.split('\t')[0]);
-  expect(await offered('dri')).toContain('drift');
-  expect(await offered('apply', '--pre')).toContain('--preflight');
-  expect(await offered('drift', '--format', 'prom')).toContain('prometheus');
+it('bash completes commands, flags, their values and workspaces, and leaves paths to the shell', async () => {
+  const { repo } = await repoWithProd();
+  const offered = async (...words: string[]) => {
+    const script = `grafsync() { "${process.execPath}" "${CLI}" "$@"; }
+      compopt() { echo "compopt $*"; }
+      source <(grafsync completion bash)
+      COMP_WORDS=(grafsync "$@") COMP_CWORD=$#
+      __grafsync_complete; echo "\${COMPREPLY[@]}"`;
+    const { stdout, stderr } = await promisify(execFile)('bash', ['-c', script, '-', ...words], {
+      cwd: repo.dir,
+      env: repo.env,
+    });
+    return (stdout + stderr).replace('compopt +o default\n', 'no files, but ').trim();
+  };
+  expect(await offered('dri')).toBe('no files, but drift');
+  expect(await offered('comp')).toBe('no files, but completion');
+  expect(await offered('apply', '--pref')).toBe('no files, but --preflight');
+  expect(await offered('drift', '--format', 'prom')).toBe('no files, but prometheus');
+  expect(await offered('plan', '--workspace', '')).toBe('no files, but prod');
+  expect([await offered('plan', 'data'), await offered('list', '--config', '')]).toEqual(['', '']);
 });
 
 // util-linux's `script` gives the command a terminal.

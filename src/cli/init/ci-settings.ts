@@ -9,7 +9,10 @@ const MEANINGS = new Map([
   ['AWS_REGION', 'such as eu-west-1'],
   ['AWS_PLAN_ROLE', "the ARN of the role for plan and drift; the package's docs/ci.md has the trust policy"],
   ['AWS_APPLY_ROLE', 'the ARN of the role for apply'],
-  [FINGERPRINT_KEY_VARIABLE, 'from "openssl rand -hex 32", so that apply sends a secret only when it changes'],
+  [
+    FINGERPRINT_KEY_VARIABLE,
+    'the one that you have applied with, or a first from "openssl rand -hex 32", so that apply sends a secret only when it changes',
+  ],
   [COMMENT_TOKEN, 'a project access token (api, Reporter), for the plan as a comment'],
 ]);
 

@@ -40,6 +40,14 @@ function describeRefresh({ version, isWhole, hasChanged, isRunning, isIgnored }:
 }
 
 function firstSteps(owner: string, hasExample: boolean): string {
+  // Files that were there may describe live sources, whose passwords a bare apply would replace.
+  if (!hasExample) {
+    return `The owner is "${owner}". Next:
+  grafsync drift --skip-secrets       see whether the files match Grafana
+  grafsync plan                       see what would change, and which secrets it would replace
+  grafsync apply --preflight          try each data source, and then write it
+`;
+  }
   return `The owner is "${owner}". Next:
   grafsync validate                   check the files
   grafsync sandbox                    in another shell: a simulated Grafana, and the two variables to export
@@ -48,5 +56,6 @@ function firstSteps(owner: string, hasExample: boolean): string {
 
 For a real Grafana, set GRAFANA_URL and GRAFANA_TOKEN, or list workspaces in grafsync.yaml.
 Then "grafsync doctor" tells whether it behaves as grafsync assumes.
-${hasExample ? `Replace ${EXAMPLE_FILE} first: "grafsync export --dir datasources" writes what is live there.\n` : ''}`;
+Replace ${EXAMPLE_FILE} first: "grafsync export" writes what is live there.
+`;
 }

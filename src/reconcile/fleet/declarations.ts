@@ -39,6 +39,7 @@ export class Declarations {
     this.#loader = new Loader(fleet.cwd, view);
     this.#exclude = fleet.config ? [fleet.config.path] : [];
     this.configured = new ConfiguredSources(fleet.cwd, fleet.config);
+    refuseWorkspaceAsPath(fleet.cwd, given.paths ?? [], this.configured);
     this.#configuredFiles = new WorkspaceFiles(fleet, given.env, (name) =>
       this.#load({ ...this.configured.of(name), diagnostics: [] }),
     );
@@ -119,7 +120,6 @@ export class Declarations {
   }
 
   async #loadAll(given: Given & Pick<SourceOptions, 'env'>) {
-    refuseWorkspaceAsPath(this.#fleet.cwd, given.paths ?? [], this.configured);
     const pathsOf = isPartialView(given)
       ? await givenPathsFor(this.#fleet.cwd, given.paths ?? [], this.configured, this.#exclude)
       : (workspace: string) => this.configured.of(workspace);

@@ -70,7 +70,12 @@ export class Workspace {
       (found) => found.severity === 'warning' && !this.acceptance.isIgnoredWarning(found),
     ).length;
     if (!this.#shared.options.strict || warnings === 0 || this.failed) return;
-    this.report(error('strict', `--strict fails on ${count(warnings, 'warning')}. Mend them, or drop --strict.`));
+    this.report(
+      error(
+        'strict',
+        `--strict fails on ${count(warnings, 'warning')}. Mend ${warnings === 1 ? 'it' : 'them'}, or drop --strict.`,
+      ),
+    );
   }
 
   /** Undefined after a failure, which is then among the diagnostics. */
