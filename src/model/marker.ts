@@ -32,6 +32,8 @@ export interface Applied {
   ignored: readonly string[];
   /** By key, a digest of each attachment that git declared. */
   attachments: ReadonlyMap<string, string>;
+  /** By key, what an attachment that was still to be written could be left as. plan/unfinished.ts reads them. */
+  unfinished?: ReadonlyMap<string, string> | undefined;
   /** ISO 8601. */
   at: string;
   commit: string | undefined;
@@ -72,7 +74,11 @@ export function formatMarker(marker: Marker | PreflightMarker): string {
     write: marker.write,
     workspace: marker.workspace,
     references: sortedObject(marker.references),
-    ...(applied && { ...applied, attachments: sortedObject(applied.attachments) }),
+    ...(applied && {
+      ...applied,
+      attachments: sortedObject(applied.attachments),
+      unfinished: applied.unfinished && sortedObject(applied.unfinished),
+    }),
   });
 }
 
@@ -128,6 +134,7 @@ function parseMarker(source: Marked): AnyMarker | undefined {
             at,
             ignored: textsAt('ignored'),
             attachments: mapAt('attachments'),
+            unfinished: mapAt('unfinished'),
             commit: shaped('commit', COMMIT_ID),
           }
         : undefined,

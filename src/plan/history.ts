@@ -1,5 +1,4 @@
 // The marker records what was applied. Each side is compared with that record, to tell which of them has moved.
-import { createHash } from 'node:crypto';
 import type { DataSource, DataSourceSummary, Settings } from '../model/data-source.js';
 import type { DesiredSource } from '../model/desired.js';
 import { fromPointer, isJsonObject, type Json, toPointer, valueAt, withValueAt } from '../model/json.js';
@@ -8,9 +7,10 @@ import { UI_ADDED_KEYS } from '../model/plugin-types.js';
 import type { Change, Moved, SecretChange, SecretReason } from '../model/report.js';
 import type { PlannedAttachment } from './attachments/table.js';
 import { comparable, isSame, withoutEmpty } from './diff.js';
+import { attachmentDigest, digestOf } from './digest.js';
 import { leftToGrafana } from './ignored.js';
+import { mayBeUnfinished } from './unfinished.js';
 
-const DIGEST_LENGTH = 16;
 const MOVED_IN_GRAFANA: readonly SecretReason[] = ['missing-in-grafana', 'saved-outside-git'];
 const MOVED_IN_GIT: readonly SecretReason[] = ['new', 'rotated', 'repointed', 'removed'];
 
@@ -20,10 +20,6 @@ interface Sides {
   /** The settings that it should have. */
   target: Settings;
   attachments: readonly PlannedAttachment[];
-}
-
-function digestOf(value: Json): string {
-  return createHash('sha256').update(JSON.stringify(value)).digest('base64url').slice(0, DIGEST_LENGTH);
 }
 
 function settingsDigest(settings: Settings, ignored: readonly string[]): string {
@@ -42,26 +38,20 @@ function withoutTrailingNulls(value: Json): Json {
   );
 }
 
-/** Its items have no order. */
-function attachmentDigest(value: Json): string {
-  return digestOf(
-    [value]
-      .flat()
-      .map((item) => JSON.stringify(item))
-      .sort(),
-  );
-}
-
 export function referencesDigest(names: string[]): string {
   return digestOf(names);
 }
 
-export function recordOf({ desired, target, attachments }: Sides, stamp: Pick<Applied, 'at' | 'commit'>): Applied {
+export function recordOf(
+  { desired, target, attachments }: Sides,
+  stamp: Pick<Applied, 'at' | 'commit' | 'unfinished'>,
+): Applied {
   const ignored = leftToGrafana(desired).map(toPointer);
   return {
     settings: settingsDigest(target, ignored),
     ignored,
     attachments: new Map(attachments.map(({ key, declared }) => [key, attachmentDigest(declared)])),
+    unfinished: stamp.unfinished,
     at: stamp.at,
     commit: stamp.commit,
   };
@@ -96,13 +86,12 @@ export function whoMoved(live: DataSource, sides: Sides, secrets: readonly Secre
   const { applied } = marker;
   const hasReason = (reasons: readonly SecretReason[]) => secrets.some(({ reason }) => reasons.includes(reason));
 
-  const inGrafana =
-    wasEdited(live, applied) ||
-    hasReason(MOVED_IN_GRAFANA) ||
-    sides.attachments.some(
-      ({ key, before, writes }) =>
-        writes.length > 0 && applied.attachments.has(key) && applied.attachments.get(key) !== attachmentDigest(before),
-    );
+  const strayed = sides.attachments.filter(
+    ({ key, before, writes }) =>
+      writes.length > 0 && applied.attachments.has(key) && applied.attachments.get(key) !== attachmentDigest(before),
+  );
+  if (strayed.some((one) => mayBeUnfinished(one, applied))) return 'unknown';
+  const inGrafana = wasEdited(live, applied) || hasReason(MOVED_IN_GRAFANA) || strayed.length > 0;
   if (takesBackAnEdit(live, sides.target, applied)) return 'both';
   if (!inGrafana) return 'git';
   // Where a secret is skipped, the target has Grafana's value, and so cannot show that git has moved.

@@ -57,6 +57,10 @@ export interface Comparison<Routes> {
   after: Json;
   /** In order. None when Grafana has what git declares. */
   writes: AttachmentWrite<Routes>[];
+  /** In the form of `before`, what Grafana may hold between one of the writes and the next. */
+  midway?: () => Json[];
+  /** Whether it may be what Grafana gives a new source, which is not known before the create, or a step from there. */
+  looksNew?: boolean;
   problems: Problem[];
   /** Whether it may let someone see or do more. */
   widensAccess?: boolean;

@@ -73,6 +73,13 @@ export const correlations: Attachment<CorrelationRoutes, Correlation[]> = {
       after: [...lined.map(({ wanted }) => wanted), ...edits.unpaired].map(comparable),
       // New ones first, so that a failure leaves an old correlation rather than none.
       writes: [...add.map((wanted) => addition(uid, wanted, countCopy(wanted))), ...remove.map(removal)],
+      midway: () =>
+        [
+          ...add.map((_, index) => [...live, ...add.slice(0, index + 1)]),
+          ...remove.map((_, index) => [...pairs.map(({ found }) => found), ...add, ...remove.slice(index + 1)]),
+        ]
+          .slice(0, -1)
+          .map((held) => held.map(comparable)),
       problems: [
         ...(remove.some(({ provisioned }) => provisioned) ? [PROVISIONED] : []),
         ...add.flatMap((wanted) => (server.version ? tooNewFor(server, wanted) : [])).slice(0, 1),

@@ -16,6 +16,25 @@ export function higherIn(these: readonly Grant[], those: readonly Grant[]): Gran
   return these.filter((grant) => rankOf(grant) > rankOf(others.get(keyOf(grant))));
 }
 
+/** What is left of `held` once all is taken away that `wanted` lacks. */
+export function narrowed(held: readonly Grant[], wanted: readonly Grant[]): Grant[] {
+  const levels = byGrantee(wanted);
+  return held.flatMap((grant) => {
+    const kept = levels.get(keyOf(grant));
+    return !kept ? [] : rankOf(kept) < rankOf(grant) ? kept : grant;
+  });
+}
+
+/** Grafana gives a new source Query for Viewers and Editors, and more for its creator. Is `held` that, or that narrowed? */
+export function looksNew(held: readonly Grant[], wanted: readonly Grant[]): boolean {
+  const roles = held.filter(
+    ({ grantee, permission }) => 'builtInRole' in grantee && grantee.builtInRole !== 'Admin' && permission === 'Query',
+  );
+  const [creator, ...others] = held.filter((grant) => !roles.includes(grant));
+  if (others.length > 0 || (creator && !('userId' in creator.grantee))) return false;
+  return (roles.length === 2 && creator?.permission !== 'Query') || higherIn(held, wanted).length === 0;
+}
+
 /** `held` is undefined for a source yet to be created, which Grafana will give grants of its own. */
 export function grantWrites(uid: string, wanted: readonly Grant[], held: readonly Grant[] | undefined) {
   const narrows = !held || higherIn(held, wanted).length > 0;

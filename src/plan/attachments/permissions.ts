@@ -3,7 +3,7 @@ import { compareText, type Json, type JsonObject, listAt, objectAt, valueAt } fr
 import { MASK } from '../../model/secret.js';
 import { withoutEmpty } from '../diff.js';
 import type { Attachment, Problem } from './attachment.js';
-import { type GrantRoutes, grantWrites, higherIn } from './grant-writes.js';
+import { type GrantRoutes, grantWrites, higherIn, looksNew, narrowed } from './grant-writes.js';
 import { byGrantee, describeGrant, keyOf, type People, rankOf, resolveGrant } from './grantees.js';
 import { type DirectoryRoutes, requireSight } from './names.js';
 
@@ -70,6 +70,8 @@ export const permissions: Attachment<PermissionRoutes, Grant[], People> = {
       after,
       // A grant that is not resolved is a difference all the same. No plan that holds one is ever carried out.
       writes: writes.length === 0 && unresolved.length > 0 ? grantWrites(uid, wanted, undefined) : writes,
+      midway: () => (writes.length > 1 ? [show(narrowed(held, wanted))] : []),
+      looksNew: looksNew(held, wanted),
       problems: [
         ...problems,
         ...(isReachable(uid) ? [] : [UNREACHABLE]),

@@ -5,6 +5,7 @@ import { compareAttachments, withLinks } from '../../plan/attachments/table.js';
 import { lacksNeededUrl } from '../../plan/server-rules.js';
 import { buildWrite, declaredDefault, type Write } from '../../plan/target.js';
 import type { PlannedEntry } from '../../plan/types.js';
+import { unfinishedStates } from '../../plan/unfinished.js';
 import { readAttachmentsOf } from '../observe/attachments.js';
 import type { Planned } from '../observe/planning.js';
 import type { Ledger } from './ledger.js';
@@ -18,6 +19,12 @@ export interface Progress {
   /** By uid, each source as our last write left it. */
   written: Map<string, DataSource>;
   liveCount: number;
+}
+
+interface Occasion {
+  parkedAs?: string | undefined;
+  /** The keys of the attachments that are known to be written by now. */
+  stored?: readonly string[];
 }
 
 /** Writes a declared source and its attachments, and notes in the ledger how far it got. */
@@ -38,7 +45,7 @@ export class EntryWriter {
   async write(entry: PlannedEntry, parkedAs?: string): Promise<void> {
     const { written, ledger } = this.#progress;
     const live = written.get(entry.uid) ?? entry.live;
-    if (live) return this.#update(entry, live, parkedAs);
+    if (live) return this.#update(entry, live, { parkedAs });
 
     const { closing } = sequenceOf(entry);
     let created = await this.#create(entry, closing);
@@ -47,7 +54,8 @@ export class EntryWriter {
     if (closing.some(({ savesSource }) => savesSource)) created = await this.#readAgain(created);
     const hasFlag = created.isDefault === (entry.desired.isDefault ?? created.isDefault);
     if (!hasFlag && created.isDefault) ledger.notePartly(entry.uid, 'It was created, and Grafana made it the default.');
-    if (!hasFlag || (closing.length > 0 && looksSaved(created))) await this.#update(entry, created);
+    if (!hasFlag || (closing.length > 0 && looksSaved(created)))
+      await this.#update(entry, created, { stored: closing.map(({ key }) => key) });
   }
 
   /** `needs` are the uids that the step waited for. */
@@ -75,13 +83,13 @@ export class EntryWriter {
       const seen = written.get(entry.uid) ?? entry.live;
       if (!write.savesSource || !seen) continue;
       const saved = await this.#readAgain(seen);
-      if (looksSaved(saved)) await this.#update(entry, saved);
+      if (looksSaved(saved)) await this.#update(entry, saved, { stored: [write.key] });
     }
   }
 
   async #create(entry: PlannedEntry, closing: readonly KeyedWrite[]): Promise<DataSource> {
     const progress = this.#progress;
-    const write = buildWrite(entry, undefined, this.#stamp());
+    const write = buildWrite(entry, undefined, this.#stamp(entry));
     // It may have to go again, and so takes the default from another only once it is sure to stay.
     if (closing.length > 0 && progress.liveCount > 0 && !lacksNeededUrl(entry.desired)) write.isDefault = false;
     let id: number | undefined;
@@ -111,9 +119,12 @@ export class EntryWriter {
     }
   }
 
-  async #update(entry: PlannedEntry, live: DataSource, parkedAs?: string): Promise<void> {
+  async #update(entry: PlannedEntry, live: DataSource, { parkedAs, stored }: Occasion): Promise<void> {
     const { writer, written } = this.#progress;
-    const write = { ...buildWrite(entry, live, this.#stamp()), name: parkedAs ?? entry.desired.settings.name };
+    const write = {
+      ...buildWrite(entry, live, this.#stamp(entry, stored)),
+      name: parkedAs ?? entry.desired.settings.name,
+    };
     // The default moves only with the final write, which waits for its successor.
     const flag = parkedAs === undefined ? declaredDefault(entry) : undefined;
     written.set(
@@ -128,8 +139,8 @@ export class EntryWriter {
     return found;
   }
 
-  #stamp() {
-    return newStamp(this.#planned, this.#commit);
+  #stamp(entry: PlannedEntry, stored: readonly string[] = []) {
+    return { ...newStamp(this.#planned, this.#commit), unfinished: unfinishedStates(entry, stored) };
   }
 }
 

@@ -292,7 +292,8 @@ it('are pulled with rules and caching, and what has not moved stays as it is wri
   await connect(sandbox.url, sandbox.token)('POST', '/api/datasources/a/cache/disable');
   const grants = org.grants('a');
 
-  const pulled = await repo.run('pull');
+  // Caching that is off again is also what a failed apply would have left.
+  const pulled = await repo.run('pull --force');
   expect(pulled.code, pulled.all).toBe(0);
   expect(parse(repo.read('datasources/main.yaml')).datasources[0]).toMatchObject({
     permissions: expect.arrayContaining([
