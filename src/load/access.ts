@@ -1,6 +1,9 @@
 // A key that is not read here could leave a source open, so each is an error.
+import { isAccessKey } from '../model/declared.js';
+import type { Findings } from './findings.js';
 import { flag, listOf, record, refuseUnknownKey, text } from './readers.js';
 import type { Rules } from './schema-errors.js';
+import { fieldsOf, isNull, type Node } from './yaml/tree.js';
 
 export const permissions = listOf(
   record({ team: text, role: text, user: text, serviceAccount: text, permission: text }, refuseUnknownKey),
@@ -9,6 +12,30 @@ export const permissions = listOf(
 export const labelRules = listOf(record({ team: text, rules: listOf(text) }, refuseUnknownKey));
 
 export const caching = record({ enabled: flag, ttlQueries: text, ttlResources: text }, refuseUnknownKey);
+
+/** With its last item commented out, a list is a null to YAML, which would leave access as it is. */
+export function refuseBlankAccess(entry: Node, findings: Findings): void {
+  for (const [key, { node, at }] of fieldsOf(entry)) {
+    if (!isAccessKey(key) || node.kind !== 'scalar' || node.text !== '' || !isNull(node)) continue;
+    const none = key === 'permissions' ? 'Admins only' : 'no rules';
+    const message = `${key} has no value. Write [] for ${none}, or null to leave it to Grafana.`;
+    findings.error('invalid-value', message, at);
+  }
+}
+
+/** `node` without the access keys that were indented into it, at any depth. Each is reported as meant for the entry. */
+export function withoutSlippedAccess(node: Node, findings: Findings): Node {
+  if (node.kind === 'scalar') return node;
+  if (node.kind === 'list') return { ...node, items: node.items.map((item) => withoutSlippedAccess(item, findings)) };
+  const kept = [...node.fields].flatMap(([key, field]) => {
+    // A correlation's target is a query, whose keys are the plugin's.
+    if (key === 'target') return [[key, field] as const];
+    if (!isAccessKey(key)) return [[key, { ...field, node: withoutSlippedAccess(field.node, findings) }] as const];
+    findings.warn('unknown-key', `grafsync ignores "${key}" here. Move it up, beside name.`, field.at, [key]);
+    return [];
+  });
+  return { ...node, fields: new Map(kept) };
+}
 
 export const ACCESS_RULES: Rules = {
   'permissions.*': 'A grant has a permission, and just one of team, role, user and serviceAccount.',

@@ -1,6 +1,6 @@
 import type { DeletionValues, EntryValues } from '../model/declared.js';
 import { remembered } from '../model/memo.js';
-import { ACCESS_RULES, caching, labelRules, permissions } from './access.js';
+import { ACCESS_RULES, caching, labelRules, permissions, refuseBlankAccess, withoutSlippedAccess } from './access.js';
 import { CORRELATION_RULES, correlations } from './correlations.js';
 import { reportStrayKey } from './entry-keys.js';
 import type { Findings } from './findings.js';
@@ -65,7 +65,7 @@ function entryReader(info: TypeInfo | undefined): Reader {
       isDefault: flag,
       jsonData: (node, findings) => toJson(node, findings, info?.settings),
       secureJsonData: mappingOf(secret),
-      correlations,
+      correlations: (node, findings) => correlations(withoutSlippedAccess(node, findings), findings),
       permissions,
       labelRules,
       caching,
@@ -128,6 +128,7 @@ export function readEntry(node: Node, findings: Findings): EntryValues | undefin
   const info = typeInfo(textOf(node, 'type'));
   const read = remembered(entryReaders, info, () => entryReader(info));
   const errors = findings.errorCount;
+  refuseBlankAccess(node, findings);
   const values = read(node, findings);
   checkSchema(validateEntry, values, { node, subject: 'A data source', rules: ENTRY_RULES }, findings);
   return findings.errorCount > errors || isFlawed(node) ? undefined : (values as EntryValues);

@@ -31,6 +31,8 @@ export function describeDifference(difference: Difference): Pick<Change, 'patch'
     { ...secretsSet(stored.filter((key) => !removed.includes(key))), ...secretsSet(sent, 'sent') },
     sideOf(attachments, 'after'),
   );
+  // Elsewhere empty is the same as absent, but a new source without the key is open to all viewers.
+  if (!live && desired.attachments.permissions) after.permissions ??= [];
   const sensitive = [...sensitivePointers(desired, live), ...removed.map(inJsonData)];
   const shownAfter = {
     ...maskSource(after, hiddenAt(sensitive)),

@@ -119,6 +119,8 @@ function fieldLines(change: Change): ChangeLine[] {
     const old = valueAt(before, ...path) ?? null;
     if (operation.op === 'remove') return wholeValue('-', path, old);
     if (operation.op === 'replace') return replacement(path, old, operation.value);
+    if (operation.path === '/permissions' && showValue(operation.value) === '[]')
+      return [{ sign: '+', text: 'permissions: [] (Admins only)' }];
     return action === 'create' && goesWithoutSaying(operation.path, operation.value)
       ? []
       : wholeValue('+', path, operation.value);

@@ -2,6 +2,7 @@ import { maskEmbeddedSecrets } from '../../model/embedded-secrets.js';
 import { isCoreSqlType, isWellFormedUid, needsUrl } from '../../model/plugin-types.js';
 import { likelySpelling } from '../spelling.js';
 import { knownTypes } from '../type-catalog.js';
+import { lintAccess } from './access.js';
 import { holdsReference, isLeftToUi, type Subject } from './subject.js';
 
 export function lintRootFields(subject: Subject): void {
@@ -11,6 +12,7 @@ export function lintRootFields(subject: Subject): void {
   }
   const likely = info || holdsReference(values.type) ? undefined : likelyType(values.type);
   if (likely) warn('unknown-value', `No known plugin has this type. Did you mean "${likely}"?`, ['type']);
+  lintAccess(subject);
   if (holdsReference(values.url)) return;
   lintUrl(subject);
   if (values.url && maskEmbeddedSecrets(values.url) !== values.url) {
