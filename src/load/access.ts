@@ -1,8 +1,9 @@
 // A key that is not read here could leave a source open, so each is an error.
-import { isAccessKey } from '../model/declared.js';
+import { isAccessKey, type NearMiss } from '../model/declared.js';
 import type { Findings } from './findings.js';
 import { flag, listOf, record, refuseUnknownKey, text } from './readers.js';
 import type { Rules } from './schema-errors.js';
+import { likelyKey } from './spelling.js';
 import { fieldsOf, isNull, type Node } from './yaml/tree.js';
 
 export const permissions = listOf(
@@ -35,6 +36,17 @@ export function withoutSlippedAccess(node: Node, findings: Findings): Node {
     return [];
   });
   return { ...node, fields: new Map(kept) };
+}
+
+/** Access keys at a file's top level, which may be meant for any of its entries. One that holds an anchor is none. */
+export function accessAtTopLevel(documents: readonly Node[], { positionOf }: Findings): NearMiss[] {
+  return documents
+    .flatMap((root) => [...fieldsOf(root)])
+    .flatMap(([key, { node, at }]) => {
+      const meant = isAccessKey(key) ? key : likelyKey(key, ['permissions', 'labelRules']);
+      const isFree = /^(x-|[._])/.test(key) || (node.kind !== 'scalar' && node.reused);
+      return meant && !isFree ? { meant: [meant], position: positionOf(at) } : [];
+    });
 }
 
 export const ACCESS_RULES: Rules = {

@@ -1,5 +1,6 @@
 import type { Declared } from '../model/declared.js';
 import type { Diagnostic, Position } from '../model/diagnostic.js';
+import { accessAtTopLevel } from './access.js';
 import { readItems } from './document.js';
 import { readDeletion, readEntry } from './entry.js';
 import type { PositionOf } from './findings.js';
@@ -38,16 +39,17 @@ export function* readProvisioning(path: string, parsed: ParsedFile): Work<Writte
   const file: WrittenFile = { path, entries: [], deletions: [] };
   const entries: Template[] = [];
   const deletions: Template[] = [];
-  // Those of the top level belong to no entry.
+  // Those of the top level belong to no entry, unless they limit access.
   findings.takeNearMisses();
+  const slipped = accessAtTopLevel(parsed.documents, findings);
   for (const node of items.entries) {
     if (isTemplate(node)) {
-      entries.push({ node, index: file.entries.length });
+      entries.push({ node, index: file.entries.length, slipped });
       continue;
     }
     const values = readEntry(node, findings);
     if (values) lintEntry(values, node, parsed);
-    const nearMisses = findings.takeNearMisses();
+    const nearMisses = [...findings.takeNearMisses(), ...slipped];
     if (values) file.entries.push({ ...declared(values, node, findings.positionOf), nearMisses });
     yield;
   }

@@ -34,7 +34,7 @@ export function specialise(file: WrittenFile, audience: Audience): { file: Sourc
   const budget = new LoopBudget(findings);
 
   function instancesOf<Values extends JsonObject>(
-    { node: item }: Template,
+    { node: item, slipped = [] }: Template,
     { read, lint }: Kind<Values>,
   ): Declared<Values>[] {
     const errors = findings.errorCount;
@@ -53,7 +53,7 @@ export function specialise(file: WrittenFile, audience: Audience): { file: Sourc
       const own = new Findings(positionOf, found);
       lint?.(values, node, each, own);
       for (const diagnostic of found) linted.push({ diagnostic, each });
-      const nearMisses = [...misread, ...own.takeNearMisses()];
+      const nearMisses = [...misread, ...own.takeNearMisses(), ...slipped];
       const identity = JSON.stringify([path, item.at, each?.label]);
       return { ...declared(values, node, positionOf), nearMisses, identity, ...(each && { each }) };
     });

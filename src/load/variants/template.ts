@@ -1,4 +1,4 @@
-import { KEY_ORDER, type SourceFile } from '../../model/declared.js';
+import { KEY_ORDER, type NearMiss, type SourceFile } from '../../model/declared.js';
 import type { PositionOf } from '../findings.js';
 import { likelyKey } from '../spelling.js';
 import { fieldsOf, type Mapping, type Node } from '../yaml/tree.js';
@@ -10,6 +10,8 @@ export interface Template {
   node: Mapping;
   /** How many plain items of its list stand before it. */
   index: number;
+  /** Keys outside the item that may be meant for it. */
+  slipped?: readonly NearMiss[];
 }
 
 /** A file as it is written. `entries` and `deletions` hold the items that are the same for every workspace. */

@@ -30,6 +30,16 @@ it('an access key that is indented too far creates nothing', async () => {
   expect(sandbox.requests.filter(isWrite)).toEqual([]);
 });
 
+it('an access key at the top of a file blocks its creates, unless it holds an anchor', async () => {
+  const { repo } = await enterprise();
+  repo.declare([source('a'), source('b', { overrides: {} })], { permissions: [] });
+  repo.write(
+    'datasources/other.yaml',
+    `permissions: &closed []\n${ENTRY.replace('name: A', 'name: C')}    permissions: *closed\n`,
+  );
+  expect(errorsOf(await repo.json('plan'))).toEqual(['misspelt-key a', 'misspelt-key b']);
+});
+
 it('an unread key blocks a source that was applied with the real one', async () => {
   const { repo } = await enterprise();
   repo.declare([source('a', { permissions: [SRE] }), source('b', { permissions: [SRE] }), source('c')]);

@@ -2,7 +2,8 @@ import { expect, it } from 'vitest';
 import { apply, drift, exitCodeOf, pull } from '../../../src/index.js';
 import { setUp } from '../../support/cli.js';
 
-const HEAD = 'apiVersion: 1\ndatasources:\n  - name: A\n    uid: a\n    type: loki\n    url: http://a\n';
+const HEAD =
+  'apiVersion: 1\ndatasources:\n  - name: A\n    uid: a\n    type: loki\n    url: http://a\n    ignoreWarnings: [doubtful-value]\n';
 
 it('pulls grants, label rules and caching, and exports them with a source that git lacks', async () => {
   const { repo, org } = await setUp({ enterprise: true });
