@@ -1,3 +1,4 @@
+import { replaceSecretShapes } from './secret-shapes.js';
 import { MASK } from './secret.js';
 
 const SECRET_KEY =
@@ -23,13 +24,24 @@ const QUERY_VALUE = /()([^&;#\s]+)/y;
 // In a connection string a value may be quoted, or hold `#` and `&`. `token=(\w+)` is a pattern, and no secret.
 const SETTING_VALUE =
   /(")([^"]+)(?=")|(')([^']+)(?=')|(\{)([^{}]+)(?=\})|()(?!\([\\[.?]|""|'')((?:(?!&[\w.-]{1,64}=)[^;\s])+)/y;
+/** Stands for a reference in a value's origin. Saved plans of format 1 hold it unmasked in a JSON text or a key. */
+const GAP = '<secret>';
+const JSON_MEMBER = /("([\w.-]{1,64})"\s*:\s*")([^"\\]*(?:\\.[^"\\]*)*)(?=")/g;
 
-/** Replaces the passwords in URLs, and the secret-looking parameters of URLs and connection strings. */
+/**
+ * Replaces private keys and tokens, the passwords in URLs, and what has a secret-looking name in a URL, a connection
+ * string or a JSON text.
+ */
 export function replaceEmbeddedSecrets(text: string, replace: (secret: string) => string): string {
   const unlessMacro = (value: string) => (MACRO.test(value) ? value : replace(value));
   const inUrl = (_: string, head?: string, password?: string, laterHead = '', laterPassword = '') =>
     (head ?? laterHead) + unlessMacro(password ?? laterPassword);
-  const rest = text.includes('@') ? text.replace(URL_PASSWORD, inUrl) : text;
+  const unlessGap = (value: string) => (value.includes(GAP) ? value : unlessMacro(value));
+  const inJson = (whole: string, head: string, key: string, value: string) =>
+    value !== '' && isSecretLookingKey(key) ? head + unlessGap(value) : whole;
+  // Shapes go before parameters, whose value ends at a space and would leave the rest of a key or a header.
+  const plain = replaceSecretShapes(text.includes('"') ? text.replace(JSON_MEMBER, inJson) : text, unlessGap);
+  const rest = plain.includes('@') ? plain.replace(URL_PASSWORD, inUrl) : plain;
   return rest.includes('=') ? replaceSecretParameters(rest, unlessMacro) : rest;
 }
 
