@@ -107,7 +107,13 @@ export function whoMoved(live: DataSource, sides: Sides, secrets: readonly Secre
   if (!inGrafana) return 'git';
   // Where a secret is skipped, the target has Grafana's value, and so cannot show that git has moved.
   const isHiddenEdit = sides.desired.unresolved.length > 0 && isSame(comparable(live), comparable(sides.target));
-  const inGit = (isOutdated(applied, sides) && !isHiddenEdit) || marker.protect !== sides.desired.protect;
+  // As after a pull: the sides agree in all but a secret, so git has only followed.
+  const hasFollowed =
+    hasReason(MOVED_IN_GRAFANA) &&
+    sides.attachments.every(({ writes }) => writes.length === 0) &&
+    isSame(comparable(live), comparable(sides.target));
+  const inGit =
+    (isOutdated(applied, sides) && !isHiddenEdit && !hasFollowed) || marker.protect !== sides.desired.protect;
   return inGit || hasReason(MOVED_IN_GIT) ? 'both' : 'grafana';
 }
 
