@@ -12,6 +12,8 @@ export interface PulledSource {
   action: 'edit' | 'export';
   /** Of an edit, such as `jsonData.timeout`. `override` is the key under `overrides` where it went. */
   fields: { field: string; override?: string | undefined }[];
+  /** Of an edit: it may let someone see or do more than git did. No plan will say so, since Grafana has it already. */
+  widensAccess?: boolean;
   /** Of an export: what stands in for its secrets. */
   references: string[];
 }

@@ -3,11 +3,16 @@ import type { Pulled, PulledFile, PulledSource } from '../model/pulled.js';
 import { type Paint, plain } from './paint.js';
 import { safeLine, safeLines } from './safe-text.js';
 
+const WIDENS_ACCESS = '  ! widens access: it may let someone see or do more than git did, and no plan will say so';
+
 export function renderPull({ dryRun, sources, files }: Pulled, paint: Paint = plain): string {
   if (sources.length === 0) return 'No file was changed.\n';
   const total = `${count(sources.length, 'data source')} into ${count(files.length, 'file')}`;
   const lines = [
-    ...sources.map((source) => safeLine(describeSource(source))),
+    ...sources.flatMap((source) => [
+      safeLine(describeSource(source)),
+      ...(source.widensAccess ? [paint('yellow', WIDENS_ACCESS)] : []),
+    ]),
     '',
     ...(dryRun ? files.flatMap((file) => [...diffLines(file, paint), '']) : []),
     dryRun ? `Would pull ${total}. Nothing was saved.` : `Pulled ${total}. Review the edit, and commit it.`,

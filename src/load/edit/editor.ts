@@ -6,6 +6,7 @@ import { insertItem } from './insert.js';
 import { placeOfKey } from './key-order.js';
 import { Lines, type Splice } from './lines.js';
 import { removeItem } from './remove.js';
+import { reorderItems } from './reorder.js';
 import { replaceValue } from './replace.js';
 import { type Style, styleOf } from './spelling.js';
 import {
@@ -24,7 +25,11 @@ import {
 } from './syntax.js';
 
 /** A `set` makes the mappings that its path lacks. A `prune` is a `remove` that also takes those that it empties. */
-export type Step = { op: 'set' | 'insert'; path: Path; value: Json } | { op: 'remove' | 'prune'; path: Path };
+export type Step =
+  | { op: 'set' | 'insert'; path: Path; value: Json }
+  | { op: 'remove' | 'prune'; path: Path }
+  /** For each place in the list, the index of the item that comes to it. */
+  | { op: 'reorder'; path: Path; order: readonly number[] };
 
 /** The document, and then the index of each item on the way, down to a mapping. No edit inside it changes that. */
 export type Route = readonly number[];
@@ -56,7 +61,7 @@ interface Stop {
   index: number;
 }
 
-function splicesFor(edit: Edit, { text, roots }: Syntax, style: Style): Splice[] {
+function splicesFor(edit: Edit, { text, written, roots }: Syntax, style: Style): Splice[] {
   const [document = 0, ...indexes] = edit.route;
   let node = indexes.reduce<SyntaxNode | undefined>(
     (at, index) => valueOf(itemsOf(at)[index]),
@@ -70,6 +75,7 @@ function splicesFor(edit: Edit, { text, roots }: Syntax, style: Style): Splice[]
   }
   const stop = stops.at(-1);
   if (!stop) return [];
+  if (edit.op === 'reorder') return isSeq(node) ? reorderItems(text, written, node, edit.order) : [];
   if (!('value' in edit))
     return stops.length === edit.path.length ? remove(text, stops, edit.op === 'prune', style) : [];
 

@@ -15,13 +15,14 @@ import {
 import {
   type Collection,
   columnOf,
+  commentsAbove,
+  commentsBelow,
   endOf,
   indentAt,
   isCollection,
   type Item,
   itemsOf,
   keyOf,
-  lineEnd,
   matchAt,
   startOf,
   startsLine,
@@ -82,11 +83,11 @@ function intoBlock(
         (isJsonObject(value) && isCollection(beside) && beside.flow
           ? spellFlow(value, style, shape)
           : spellBlock(value, style, shape, column + dash.length));
-  if (isFirst) return [insertion(start, item + newLine(column))];
-  // Comments that stand further in belong to the item above.
-  const end = lineEnd(text, endOf(text, neighbour));
-  const comments = matchAt(new RegExp(`(?:\\n {${column + 1},}#[^\\n]*)*`, 'y'), text, end)?.[0] ?? '';
-  return [insertion(end + comments.length, newLine(column) + item)];
+  if (!isFirst) return [insertion(commentsBelow(text, endOf(text, neighbour), column), newLine(column) + item)];
+  // The comments above a list's item stay with it.
+  return key === undefined && startsLine(text, start)
+    ? [insertion(commentsAbove(text, start), `${' '.repeat(column)}${item}\n`)]
+    : [insertion(start, item + newLine(column))];
 }
 
 function intoFlow(

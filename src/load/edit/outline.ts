@@ -79,7 +79,9 @@ export class Outline {
       overrides: itemsOf(this.#child(node, 'overrides')).map(keyOf),
       spell,
       holds: (path) => this.#holds(node, path),
-      owns: (step) => this.#owns(node, step),
+      // A new order changes the list and none of its items, as an insertion does.
+      owns: ({ op, path }) =>
+        op === 'reorder' ? this.#owns(node, 'insert', [...path, 0]) : this.#owns(node, op, path),
     };
   }
 
@@ -102,7 +104,7 @@ export class Outline {
     return key === undefined ? 'mapping' : this.#holds(this.#child(node, key), rest);
   }
 
-  #owns(entry: SyntaxNode, { op, path }: Step): boolean {
+  #owns(entry: SyntaxNode, op: Step['op'], path: Path): boolean {
     let node: SyntaxNode | undefined = entry;
     for (const [depth, key] of path.entries()) {
       const isLast = depth === path.length - 1;

@@ -22,6 +22,7 @@ export type Item = SyntaxPair | SyntaxNode;
 export interface Syntax {
   /** The comments of a JSON file are spaces here. */
   text: string;
+  written: string;
   isJson: boolean;
   roots: (SyntaxNode | null)[];
 }
@@ -36,7 +37,7 @@ export function parseSyntax(written: string, isJson: boolean): Syntax {
     resolveKnownTags: false,
     prettyErrors: false,
   };
-  return { text, isJson, roots: parseAllDocuments(text, options).map(({ contents }) => contents) };
+  return { text, written, isJson, roots: parseAllDocuments(text, options).map(({ contents }) => contents) };
 }
 
 export function isCollection(node: SyntaxNode | null | undefined): node is Collection {
@@ -127,6 +128,24 @@ export function columnOf(text: string, offset: number): number {
 
 export function startsLine(text: string, offset: number): boolean {
   return text.slice(lineStart(text, offset), offset).trim() === '';
+}
+
+/** Where the lines of comment start that stand right above the item at `offset`, and below `floor`. */
+export function commentsAbove(text: string, offset: number, floor = 0, written = text): number {
+  let start = lineStart(text, offset);
+  while (start > 0) {
+    const above = lineStart(text, start - 1);
+    const isComment = /^\s*(#|$)/.test(text.slice(above, start)) && written.slice(above, start).trim() !== '';
+    if (above < floor || !isComment) break;
+    start = above;
+  }
+  return start;
+}
+
+/** Where the lines of an item end. Comments that stand further in than its `column` belong to it. */
+export function commentsBelow(text: string, itemEnd: number, column: number): number {
+  const end = lineEnd(text, itemEnd);
+  return end + (matchAt(new RegExp(`(?:\\n {${column + 1},}#[^\\n]*)*`, 'y'), text, end)?.[0].length ?? 0);
 }
 
 export function indentAt(text: string, offset: number): string {

@@ -5,6 +5,9 @@ import { MASK } from '../../model/secret.js';
 /** Indexes into git's list and Grafana's. One that is undefined marks an item that is new, or gone. */
 export type Pairing = [wanted: number | undefined, live: number | undefined];
 
+/** Whether an item of Grafana's can be an edit of this one of git's. */
+export type MayBeOne = (wanted: Json | undefined, live: Json | undefined) => boolean;
+
 /** The mask stands in `wanted` for a value that was not read, and fits any. */
 export function fits(wanted: Json | undefined, live: Json | undefined): boolean {
   if (wanted === MASK || wanted === live) return true;
@@ -21,8 +24,9 @@ export function keysOf(...values: (Json | undefined)[]): string[] {
 }
 
 /** From 0, for items that cannot be one, to 1 for the same. Two edits count for less than one item that stays. */
-function likeness(wanted: Json | undefined, live: Json | undefined): number {
+function likeness(wanted: Json | undefined, live: Json | undefined, mayBeOne?: MayBeOne): number {
   if (fits(wanted, live)) return 1;
+  if (mayBeOne?.(wanted, live) === false) return 0;
   // A plain value can give way to anything on its own line, and so keeps its comment.
   if (typeof wanted !== 'object') return typeof live === 'object' ? 0.0001 : 0.001;
   if (!isJsonObject(wanted) || !isJsonObject(live)) return 0;
@@ -32,14 +36,14 @@ function likeness(wanted: Json | undefined, live: Json | undefined): number {
 }
 
 /** Keeps as much as can be kept, in order. Between two pairs, what is new comes before what is gone. */
-export function align(wanted: readonly Json[], live: readonly Json[]): Pairing[] {
+export function align(wanted: readonly Json[], live: readonly Json[], mayBeOne?: MayBeOne): Pairing[] {
   let head = 0;
   while (head < Math.min(wanted.length, live.length) && fits(wanted[head], live[head])) head++;
   const width = live.length - head + 1;
   const scores = new Float64Array((wanted.length - head + 1) * width);
   const best = (i: number, j: number) => scores[(i - head) * width + j - head] ?? 0;
   const ifPaired = (i: number, j: number) => {
-    const score = i < wanted.length && j < live.length ? likeness(wanted[i], live[j]) : 0;
+    const score = i < wanted.length && j < live.length ? likeness(wanted[i], live[j], mayBeOne) : 0;
     return score > 0 ? score + best(i + 1, j + 1) : -1;
   };
   for (let i = wanted.length - 1; i >= head; i--) {
@@ -60,8 +64,11 @@ export function align(wanted: readonly Json[], live: readonly Json[]): Pairing[]
 export function inGitsOrder(
   wanted: readonly Json[],
   live: readonly Json[],
+  mayBeOne?: MayBeOne,
 ): [wanted: number | undefined, live: number][] {
-  const candidates = wanted.flatMap((item, i) => live.map((found, j) => ({ i, j, score: likeness(item, found) })));
+  const candidates = wanted.flatMap((item, i) =>
+    live.map((found, j) => ({ i, j, score: likeness(item, found, mayBeOne) })),
+  );
   const [places, taken] = [new Map<number, number>(), new Set<number>()];
   for (const { i, j, score } of candidates.sort((a, b) => b.score - a.score)) {
     if (score === 0 || places.has(j) || taken.has(i)) continue;

@@ -1,8 +1,9 @@
 // An attachment compares in its own form and order. An edit needs Grafana's side in the order of the file.
-import type { EntryValues } from '../../model/declared.js';
+import { type EntryValues, isAccessKey } from '../../model/declared.js';
 import { isJsonObject, type Json, listAt, valueAt, withValueAt } from '../../model/json.js';
 import { compareAttachments, type PlannedAttachment } from '../../plan/attachments/table.js';
 import type { LiveState, PlannedEntry } from '../../plan/types.js';
+import { haveSameHolder } from './access.js';
 import { fits, inGitsOrder } from './align.js';
 import type { Sides } from './differences.js';
 
@@ -21,7 +22,9 @@ export function attachmentSides(
     const [alone] = compareAttachments({ [key]: [item] }, attachments, { uid, server });
     return valueAt(alone?.declared, 0) ?? null;
   });
-  const items = inGitsOrder(wanted, before).map(([i, j]) => {
+  // A comment on a grant is about its grantee, so another's grant is no edit of it.
+  const mayBeOne = isAccessKey(key) ? haveSameHolder : undefined;
+  const items = inGitsOrder(wanted, before, mayBeOne).map(([i, j]) => {
     const item = { written: expanded[i ?? -1], wanted: wanted[i ?? -1], live: before[j], shown: valueAt(shown, j) };
     return { i, ...(fits(item.wanted, item.live) ? item : withListsAsWritten(item)) };
   });
@@ -29,6 +32,7 @@ export function attachmentSides(
   return {
     written,
     wanted,
+    mayBeOne,
     live: items.map(({ live }) => live ?? null),
     shown: items.map((item) => item.shown ?? null),
   };

@@ -13,7 +13,8 @@ import {
 } from '../../model/json.js';
 import { partsOf } from '../../secrets/bindings.js';
 import { escapeTemplate } from '../../secrets/template.js';
-import { align, fits, keysOf } from './align.js';
+import { align, fits, keysOf, type MayBeOne } from './align.js';
+import { findMoves, NAMING_KEYS } from './moves.js';
 
 /** One place in a source, four times. */
 export interface Sides {
@@ -24,6 +25,8 @@ export interface Sides {
   live: Json | undefined;
   /** `live` as it may be shown. */
   shown: Json | undefined;
+  /** Of a list whose items have an identity. */
+  mayBeOne?: MayBeOne | undefined;
 }
 
 /** A change to one value, or to one list, since an override can only replace a list whole. */
@@ -38,8 +41,6 @@ export interface FieldChange {
   /** It would write a number without its last digits. */
   isRounded?: boolean;
 }
-
-const NAMING_KEYS = ['name', 'label'];
 
 export function fieldChanges(sides: Sides, path: Path): FieldChange[] {
   const { written, wanted, live } = sides;
@@ -80,29 +81,32 @@ function rewrite(sides: Sides, path: Path, change: FieldChange): Json | undefine
 }
 
 function rewriteList(sides: Sides, path: Path, change: FieldChange): Json[] {
-  const written = listAt(sides.written);
+  const [written, live] = [listAt(sides.written), listAt(sides.live)];
   const wanted = written.map((_, index) => valueAt(sides.wanted, index) ?? null);
-  const pairings = align(wanted, listAt(sides.live));
-  const gone = new Set(pairings.flatMap(([i, j]) => (i !== undefined && j === undefined ? i : [])));
+  const asWritten = align(wanted, live, sides.mayBeOne);
+  // An item that has moved goes as it is written, with its comments and references.
+  const { moved, order } = findMoves(wanted, live, asWritten);
+  const isReordered = order.some((from, to) => from !== to);
+  if (isReordered) change.steps.push({ op: 'reorder', path, order });
+  change.writesSecret ||= moved.some(
+    ({ i, j }) => !hasReference(written[i]) && !fits(live[j], valueAt(sides.shown, j)),
+  );
+
+  const reordered = order.map((index) => wanted[index] ?? null);
   const result: Json[] = [];
-  for (const [i, j] of pairings) {
-    const here = [...path, result.length];
+  for (const [place, j] of isReordered ? align(reordered, live, sides.mayBeOne) : asWritten) {
+    const [i, here] = [order[place ?? -1], [...path, result.length]];
     if (j === undefined) {
+      change.replacesReference ||= hasReference(written[i ?? -1]);
       change.steps.push({ op: 'remove', path: here });
     } else if (i !== undefined) {
       result.push(rewrite(below(sides, i, j), here, change) ?? null);
     } else {
-      // An item that has only moved keeps its references.
-      const item = below(sides, -1, j);
-      const moved = [...gone].find((index) => fits(wanted[index], item.live));
-      if (moved !== undefined) gone.delete(moved);
-      const value = moved === undefined ? taken(item, change, written[0]) : (written[moved] ?? null);
-      change.writesSecret ||= moved !== undefined && !hasReference(value) && !fits(item.live, item.shown);
+      const value = taken(below(sides, -1, j), change, written[0]);
       change.steps.push({ op: 'insert', path: here, value });
       result.push(value);
     }
   }
-  change.replacesReference ||= [...gone].some((index) => hasReference(written[index]));
   return result;
 }
 

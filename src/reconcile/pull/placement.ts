@@ -22,7 +22,7 @@ export interface Placed {
   override: string | undefined;
 }
 
-export type Obstacle = 'secret' | 'rounded' | 'reference' | 'anchor' | 'later-override';
+export type Obstacle = 'secret' | 'rounded' | 'reference' | 'anchor' | 'later-override' | 'cleared';
 
 export function place(
   change: FieldChange,
@@ -57,8 +57,16 @@ export function place(
     path: within(origin, step.path),
   }));
   const isOwn = ownsAll(entry, inPlace);
-  if (isOwn && !isShared && !change.replacesReference) return { steps: inPlace, override: origin };
+  // A mapping in the place of an override's null is merged with the one that the null removed.
+  const cleared = path
+    .map((_, depth) => path.slice(0, depth + 1))
+    .find((start) => start.length < path.length && entry.holds(within(origin, start)) === 'value');
+  const earlier = [undefined, ...entry.overrides].slice(0, -1 - after(origin).length);
+  const bringsBack =
+    cleared && earlier.some((layer) => reaches(layer, workspace) && entry.holds(within(layer, cleared)) === 'mapping');
+  if (isOwn && !isShared && !change.replacesReference && !bringsBack) return { steps: inPlace, override: origin };
 
+  if (bringsBack && (!isNamed || origin === workspace)) return 'cleared';
   if (!isNamed || origin === workspace) return change.replacesReference ? 'reference' : 'anchor';
   if (entry.overrides.includes(workspace) && !after(origin).includes(workspace)) return 'later-override';
   if (spellsOutSecret(change)) return 'secret';
@@ -69,11 +77,14 @@ export function place(
 /** A step counts a list's items as the steps before it leave them, and the entry knows them as they are written. */
 function ownsAll(entry: WrittenEntry, steps: readonly Step[]): boolean {
   return steps.every((step, index) => {
-    const path = steps.slice(0, index).reduceRight((later, { op, path: earlier }) => {
-      const depth = earlier.length - 1;
+    const path = steps.slice(0, index).reduceRight((later, done) => {
+      const { op, path: earlier } = done;
+      const depth = op === 'reorder' ? earlier.length : earlier.length - 1;
       const [at, own] = [earlier[depth], later[depth]];
       const isSameList = earlier.slice(0, depth).every((key, level) => key === later[level]);
-      if (op === 'set' || !isSameList || typeof at !== 'number' || typeof own !== 'number' || own < at) return later;
+      if (op === 'set' || !isSameList || typeof own !== 'number') return later;
+      if (done.op === 'reorder') return later.with(depth, done.order[own] ?? own);
+      if (typeof at !== 'number' || own < at) return later;
       return later.with(depth, own + (op === 'insert' ? -1 : 1));
     }, step.path);
     return entry.owns({ ...step, path });

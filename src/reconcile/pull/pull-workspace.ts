@@ -6,6 +6,7 @@ import { describePath, fromPointer } from '../../model/json.js';
 import { groupBy } from '../../model/memo.js';
 import type { Pulled, PulledSource } from '../../model/pulled.js';
 import { aboutEntry, aboutSource } from '../../plan/findings.js';
+import { isWiderInGrafana } from './access.js';
 import { proposeAdditions } from './additions.js';
 import { isAddition, showDraft, type Wish } from './drafts.js';
 import { noteReferences } from './exports.js';
@@ -20,9 +21,11 @@ const REASONS: Record<Left['why'], string> = {
   reference: 'it comes from a reference, which no override can stand in for here. Change the variable, or the line',
   anchor: 'it is shared through a YAML anchor, which no override can stand in for here. Edit it yourself',
   'later-override': "a later override for several workspaces sets it. Move this workspace's override below that one",
+  cleared:
+    'an override sets the mapping around it to null, and a key there would bring back all that the null removes. Set each of those keys to null instead, and pull again',
   loop: 'its loop makes other data sources, which do not get the same change. Give the items a field for it',
   inexact:
-    'no edit was found that says just this and keeps the files valid. Edit it yourself, or pull it with the sources that it clashes with',
+    'no edit was found that says just this and keeps the files valid. Edit it yourself, or, if it clashes with another source, pull both',
 };
 
 export async function pullWorkspace(run: Run): Promise<Pulled> {
@@ -87,14 +90,16 @@ function describeTaken(wishes: readonly Wish[], cwd: string): PulledSource[] {
       continue;
     }
     const fields = wish.fields.map(({ path, override }) => ({ field: describePath(path), override }));
-    for (const { uid, desired } of wish.sources) {
-      const earlier = taken.get(uid)?.fields ?? [];
+    for (const { uid, desired, attachments } of wish.sources) {
+      const all = [...(taken.get(uid)?.fields ?? []), ...fields];
+      const widens = attachments.some((one) => all.some(({ field }) => field === one.key) && isWiderInGrafana(one));
       taken.set(uid, {
         uid,
         name: desired.settings.name,
         file,
         action: 'edit',
-        fields: [...earlier, ...fields],
+        fields: all,
+        ...(widens && { widensAccess: true }),
         references: [],
       });
     }

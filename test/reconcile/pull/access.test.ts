@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { apply, drift, exitCodeOf, pull } from '../../../src/index.js';
+import { apply, drift, exitCodeOf, pull, renderPull } from '../../../src/index.js';
 import { setUp } from '../../support/cli.js';
 
 const HEAD = 'apiVersion: 1\ndatasources:\n  - name: A\n    uid: a\n    type: loki\n    url: http://a\n';
@@ -33,4 +33,30 @@ it('pulls grants, label rules and caching, and exports them with a source that g
   expect(repo.read('datasources/a.yaml')).toBe(file(grants, `, '{ m="1" }'`, '2m'));
   expect(repo.read('datasources/b.yaml')).toContain('serviceAccount: reports');
   expect(exitCodeOf(await drift(options))).toBe(0);
+});
+
+const grants = (...items: string[]) => `    permissions:\n${items.map((item) => `      - ${item}\n`).join('')}`;
+const SRE = '{ team: SRE, permission: Edit } # ticket 1';
+const RULES = `    labelRules:\n      - { team: SRE, rules: ['{ a="1" }'] }\n`;
+
+it.each<[string, string, string, boolean]>([
+  ['another grantee', grants(SRE), grants('{ role: Viewer, permission: Query }'), true],
+  ['a higher grant', grants(SRE.replace('Edit', 'Query')), grants(SRE), true],
+  ['a lower grant', grants(SRE), grants(SRE.replace('Edit', 'Query')), false],
+  ['a grant that goes', grants(SRE, '{ role: Viewer, permission: Query }'), grants(SRE), false],
+  ['label rules that go', RULES, '    labelRules: []\n', true],
+])('says whether access widens, and leaves a comment to its grantee: %s', async (_, before, after, widens) => {
+  const { repo, org } = await setUp({ enterprise: true });
+  const options = { cwd: repo.dir, env: repo.env };
+  org.addTeam('SRE');
+  repo.write('datasources/a.yaml', HEAD + after);
+  expect(exitCodeOf(await apply(options))).toBe(0);
+  repo.write('datasources/a.yaml', HEAD + before);
+  // Without the marker's record, it is not git alone that has moved.
+  org.put({ ...org.get('a'), jsonData: {} });
+
+  const [pulled] = (await pull({ ...options, force: true })).workspaces;
+  expect(repo.read('datasources/a.yaml')).toBe(HEAD + after);
+  expect(pulled.sources[0].widensAccess ?? false).toBe(widens);
+  expect(renderPull(pulled).includes('! widens access')).toBe(widens);
 });
