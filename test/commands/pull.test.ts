@@ -135,6 +135,30 @@ it.each<[string, string, object, string]>([
     { jsonData: { l: ['b', 'c', 'x'] } },
     '    jsonData:\n      l:\n        - b # c\n        - c\n        - ${X:-x}\n',
   ],
+  [
+    'items that change places, one of them edited',
+    '    jsonData:\n      l:\n        # about a\n        - name: a # is a\n\n        # about b\n        - name: b\n          url: u # url of b\n          # end of b\n',
+    { jsonData: { l: [{ name: 'b', url: 'v' }, { name: 'a' }] } },
+    '    jsonData:\n      l:\n        # about b\n        - name: b\n          url: v # url of b\n          # end of b\n\n        # about a\n        - name: a # is a\n',
+  ],
+  [
+    'a list that is reversed, and loses an item',
+    '    jsonData:\n      l:\n      - a # 1\n      - x\n      # 2\n      - b\n      - c # 3\n',
+    { jsonData: { l: ['c', 'b', 'a'] } },
+    '    jsonData:\n      l:\n      - c # 3\n      # 2\n      - b\n      - a # 1\n',
+  ],
+  [
+    'a new order in brackets',
+    '    jsonData:\n      k: [!!str 1, b]\n      l: [\n        a, # 1\n        # 2\n        b\n       ]\n',
+    { jsonData: { k: ['b', '1'], l: ['b', 'a'] } },
+    '    jsonData:\n      k: [b, !!str 1]\n      l: [\n        # 2\n        b,\n        a # 1\n       ]\n',
+  ],
+  [
+    'a new first item',
+    '    jsonData:\n      l:\n        # about a\n        - a\n',
+    { jsonData: { l: ['b', 'a'] } },
+    '    jsonData:\n      l:\n        - b\n        # about a\n        - a\n',
+  ],
 ])('edits with care: %s', async (_, before, edit, after) => {
   const { repo, org, options } = await applied(A + before);
   save(org, 'a', edit);
@@ -157,6 +181,27 @@ it('keeps the comments of a JSON file, the old format, mixed line ends and UTF-3
     expect(errorsIn(await pull(options))).toEqual([]);
     expect(repo.read(file)).toBe(after.toString());
   }
+});
+
+it('moves the comments of a JSON file with their items', async () => {
+  const json = (items: string) =>
+    `{"apiVersion": 1, "datasources": [{"name": "A", "uid": "a", "type": "x", "jsonData": {"l": [\n${items}]}}]}`;
+  const { repo, org, options } = await applied(json('  1, // one\n  // two\n  2\n'), {}, 'datasources/a.json');
+  save(org, 'a', { jsonData: { l: [2, 1] } });
+  expect(errorsIn(await pull(options))).toEqual([]);
+  expect(repo.read('datasources/a.json')).toBe(json('  // two\n  2,\n  1 // one\n'));
+});
+
+it('leaves a secret that may have been saved in the UI as drift in Grafana, until the next apply', async () => {
+  const text = `${A}    secureJsonData: { p: "\${P}" }\n`;
+  const env = { P: 'a-password' };
+  const { repo, org, options } = await applied(text, env);
+  save(org, 'a', { user: 'u' });
+  expect(errorsIn(await pull(options))).toEqual([]);
+  const drifted = await repo.json('drift', env);
+  expect([drifted.code, drifted.changes[0].moved]).toEqual([2, 'grafana']);
+  expect((await repo.json('drift', { P: 'another-password' })).changes[0].moved).toBe('both');
+  await repo.expectConverges('', env);
 });
 
 it('pulls an attachment by item, whatever order Grafana lists them in', async () => {
@@ -240,6 +285,29 @@ describe('what is left', () => {
     expect(repo.read(FILE)).toBe(text('b'));
   });
 
+  it('a secret under an ordinary key, which export and plans hide too', async () => {
+    const { repo, org } = await applied(A);
+    const key = '-----BEGIN PRIVATE KEY-----\nMIIEcanary\n-----END PRIVATE KEY-----\n';
+    const jsonData = {
+      sslKey: key,
+      account: JSON.stringify({ pem: key }),
+      header: 'Bearer eyJcanary',
+      note: 'glsa_canary0123456789_0a1b2c3d',
+    };
+    save(org, 'a', { jsonData });
+    org.put({ name: 'B', uid: 'b', type: 'x', jsonData });
+    const [planned, pulled] = [await repo.run('plan'), await repo.run('pull --unmanaged')];
+    expect(pulled.stderr.match(/pull never writes/g)).toHaveLength(4);
+    expect(repo.read(FILE)).toBe(A);
+    expect(repo.read('datasources/b.yaml')).toContain('header: Bearer ${DS_B_HEADER_SECRET}');
+    org.put({ name: 'C', uid: 'c', type: 'x', jsonData });
+    await repo.run('export');
+    for (const text of [planned.all, pulled.all, repo.read('datasources/b.yaml'), repo.read('datasources/c.yaml')]) {
+      expect(text).toContain('sslKey');
+      expect(text).not.toContain('canary');
+    }
+  });
+
   it('a setting that comes from a secret, whether or not that is at hand', async () => {
     const text = `${A}    url: http://u:\${PASSWORD}@a\n`;
     const env = { PASSWORD: 'a-password' };
@@ -303,6 +371,17 @@ describe('with several workspaces', () => {
     expect((await repo.run('drift')).code).toBe(0);
   });
 
+  it("a key below an override's null is left with that reason, until the null names its keys", async () => {
+    const text = (own: string) => `${A}    jsonData: { a: 1 }\n    overrides:\n      prod:\n        jsonData: ${own}\n`;
+    const { repo, prod, options } = await appliedToStages(text('null'));
+    save(prod, 'a', { jsonData: { b: 2 } });
+    expect(errorsIn(await pull(options))).toEqual(containing('would bring back all that the null removes'));
+    expect(repo.read(FILE)).toBe(text('null'));
+    repo.write(FILE, text('{ a: null }'));
+    expect(errorsIn(await pull(options))).toEqual([]);
+    expect(repo.read(FILE)).toBe(text('{ a: null, b: 2 }'));
+  });
+
   it('a loop takes only what all its items have', async () => {
     const text = `${HEAD}  - forEach: accounts\n    name: \${each.name}\n    uid: \${each.name}\n    type: x\n`;
     const { repo, prod, options } = await appliedToStages(text);
@@ -353,6 +432,29 @@ describe('saving', () => {
       `${A}    user: u\n`,
       ['a.yaml'],
     ]);
+  });
+
+  it('a run that is killed between two files leaves each whole, and the next one finishes', async () => {
+    const { repo, org, options } = await applied(A);
+    const other = A.replace('A\n    uid: a', 'B\n    uid: b');
+    repo.write('datasources/other.yaml', other);
+    await apply(options);
+    for (const uid of ['a', 'b']) save(org, uid, { user: 'u' });
+    // The run sends the signal itself, so that it always comes at the same point.
+    repo.write(
+      'kill.cjs',
+      `const fs = require('node:fs');
+      const rename = fs.renameSync;
+      fs.renameSync = (from, to) => to.endsWith('other.yaml') ? process.kill(process.pid, 'SIGKILL') : rename(from, to);`,
+    );
+    const { child, finished } = repo.start('pull', { NODE_OPTIONS: '--require ./kill.cjs' });
+    await finished;
+    expect(child.signalCode).toBe('SIGKILL');
+    expect([repo.read(FILE), repo.read('datasources/other.yaml')]).toEqual([`${A}    user: u\n`, other]);
+    expect(readdirSync(join(repo.dir, 'datasources')).filter((name) => name.endsWith('.tmp'))).toHaveLength(1);
+
+    expect(errorsIn(await pull(options))).toEqual([]);
+    expect(repo.read('datasources/other.yaml')).toBe(`${other}    user: u\n`);
   });
 
   it('saves no file if one changed meanwhile, or the run was stopped', async () => {
