@@ -25,7 +25,7 @@ const QUERY_VALUE = /()([^&;#\s]+)/y;
 const SETTING_VALUE =
   /(")([^"]+)(?=")|(')([^']+)(?=')|(\{)([^{}]+)(?=\})|()(?!\([\\[.?]|""|'')((?:(?!&[\w.-]{1,64}=)[^;\s])+)/y;
 /** Stands for a reference in a value's origin. Saved plans of format 1 hold it unmasked in a JSON text or a key. */
-const GAP = '<secret>';
+export const GAP = '<secret>';
 const JSON_MEMBER = /("([\w.-]{1,64})"\s*:\s*")([^"\\]*(?:\\.[^"\\]*)*)(?=")/g;
 
 /**

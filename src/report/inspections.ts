@@ -1,6 +1,6 @@
 import { count } from '../model/diagnostic.js';
 import type { ListedSource, SourceUsage, WorkspaceInfo } from '../model/inspection.js';
-import { usageLines } from './change-lines.js';
+import { usageLines } from './usage-lines.js';
 import { safeLine } from './safe-text.js';
 import { renderTable } from './table.js';
 

@@ -1,7 +1,8 @@
 import { count, describePosition } from '../model/diagnostic.js';
 import type { Action, CheckResult, Report, WorkspaceReport } from '../model/report.js';
 import { type ChangeGroup, groupChanges, groupPlaces, groupTitle } from './change-groups.js';
-import { type ChangeLine, usageLines } from './change-lines.js';
+import { type ChangeLine } from './change-lines.js';
+import { usageLines } from './usage-lines.js';
 import { byCause, type CommonCause, workspacePrefix } from './diagnostics.js';
 import { pluginLines } from './plugin-lines.js';
 import { fenced, markdownText, safeLine, shortened } from './safe-text.js';

@@ -1,10 +1,8 @@
-import { maskEmbeddedSecrets } from '../model/embedded-secrets.js';
+import { GAP, maskEmbeddedSecrets } from '../model/embedded-secrets.js';
 import type { LoopItem } from '../model/loops.js';
 import { boundValue, isLoopItem, nameOf, partsOf, plainValue, showName } from './bindings.js';
 import type { Scope } from './expander.js';
 import { parseTemplate, type Part, type Variable } from './template.js';
-
-const GAP = '<secret>';
 
 /**
  * Where a value comes from, for a saved plan: its references and the text around them, such as a URL's host.

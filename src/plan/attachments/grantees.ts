@@ -7,7 +7,7 @@ import { findTeam, theOne } from './names.js';
 const KINDS = ['team', 'role', 'user', 'serviceAccount'] as const;
 const ROLES = ['Viewer', 'Editor', 'Admin'];
 /** Each includes those before it. */
-const LEVELS = ['Query', 'Edit', 'Admin'];
+export const LEVELS = ['Query', 'Edit', 'Admin'];
 
 export interface People {
   /** Those that this server has. */

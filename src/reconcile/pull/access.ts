@@ -1,11 +1,9 @@
 // After a pull both sides agree, so no plan will say that access has widened. Pull has to.
 import { isDeepStrictEqual } from 'node:util';
 import { type Json, listAt, objectAt, omitKeys, textAt } from '../../model/json.js';
+import { LEVELS } from '../../plan/attachments/grantees.js';
 import type { PlannedAttachment } from '../../plan/attachments/table.js';
 import { fits } from './align.js';
-
-/** Each includes those before it. One that is not known may include any. */
-const LEVELS = ['Query', 'Edit', 'Admin'];
 
 /** Whether two grants, or two items of label rules, are for the same people. */
 export function haveSameHolder(wanted: Json | undefined, live: Json | undefined): boolean {
