@@ -36,7 +36,7 @@ export function withRerun(report: Report, options: DriftOptions): Report {
 function withNeeds(changes: readonly Change[], plan: Plan): Change[] {
   const companionsOf = companionsIn(plan);
   return changes.map((change) => {
-    const needs = companionsOf(change.uid);
+    const needs = companionsOf(change.uid).map((uid) => ({ uid }));
     return needs.length > 0 ? { ...change, needs } : change;
   });
 }
