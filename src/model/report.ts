@@ -85,8 +85,8 @@ export interface Change extends Partial<Position> {
   moved?: Moved;
   /** The time of the last apply, as ISO 8601, and its git commit. */
   lastApply?: { at: string; commit?: string };
-  /** For drift: the uids of the other changes that must be applied with this one. */
-  needs?: string[];
+  /** For drift: the other changes that must be applied with this one. */
+  needs?: { uid: string }[];
   /** It gives a new or higher grant, or changes or removes a label rule. */
   widensAccess?: boolean;
   blocked?: boolean;

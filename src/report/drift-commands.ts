@@ -12,7 +12,7 @@ export function commandsFor(
   if (!first?.moved) return [];
   const { action, moved, workspace, patch } = first;
   const uids = changes.map(({ uid }) => uid);
-  const targets = [...new Set([...uids, ...changes.flatMap(({ needs = [] }) => needs)])];
+  const targets = [...new Set([...uids, ...changes.flatMap(({ needs = [] }) => needs.map(({ uid }) => uid))])];
   if (targets.some((uid) => uid.includes(MASK) || /^-|[*?[{\p{C}]/u.test(uid))) return [];
 
   const where = [...(workspace === 'default' ? [] : ['--workspace', workspace]), ...flags];

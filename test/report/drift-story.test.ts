@@ -212,3 +212,14 @@ it('Markdown shows where two long values differ', async () => {
   for (const command of ['plan', 'drift'])
     expect((await repo.run(`${command} --format markdown`)).stdout).toMatch(/xold"[^]*xnew"|xnew"[^]*xold"/);
 });
+
+it('a change that needs another does not give away its secret uid', async () => {
+  const { repo } = await setUp({}, { UID_SECRET: 'a-hidden-uid' });
+  const hidden = (name: string) => source('${UID_SECRET}', { name, url: 'http://b.example' });
+  repo.declare([source('a'), hidden('B')]);
+  await repo.expectConverges();
+  repo.declare([source('a', { name: 'B' }), hidden('A')]);
+  const { all, changes } = await repo.json('drift');
+  expect(changes.find(({ uid }) => uid === 'a').needs).toHaveLength(1);
+  expect(all).not.toContain('a-hidden-uid');
+});
