@@ -81,7 +81,7 @@ export class Fleet {
     const { isIgnoredWarning } = new Acceptance(this.config);
     return tidyDiagnostics([
       ...this.diagnostics.filter((found) => isIgnoredWarning(found) === ignored),
-      ...joinFindings(this.workspaces.map((workspace) => workspace.findings({ ignored }))),
+      ...joinFindings(this.workspaces.map((one) => [one.name, one.findings({ ignored })])),
     ]);
   }
 

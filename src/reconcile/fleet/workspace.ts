@@ -61,7 +61,7 @@ export class Workspace {
   findings({ ignored = false } = {}): Diagnostic[] {
     return this.diagnostics
       .filter((found) => this.acceptance.isIgnoredWarning(found) === ignored)
-      .map((found) => this.pseudonyms.show({ ...found, workspace: this.name }));
+      .map((found) => this.pseudonyms.show(found));
   }
 
   /** Under --strict, a workspace with warnings has failed. */

@@ -160,9 +160,12 @@ export class Watcher {
     const results = selected.flatMap(({ result }) => result ?? []);
     const findings = [
       ...common.filter((found) => !isIgnoredWarning(found)),
-      ...joinFindings(results.map((one) => one.findings)),
+      ...joinFindings(results.map((one) => [one.report.name, one.findings])),
     ];
-    const ignored = [...common.filter(isIgnoredWarning), ...joinFindings(results.map((one) => one.ignored))];
+    const ignored = [
+      ...common.filter(isIgnoredWarning),
+      ...joinFindings(results.map((one) => [one.report.name, one.ignored])),
+    ];
     const report = {
       ...buildReport(
         'drift',
