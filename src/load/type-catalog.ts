@@ -17,6 +17,9 @@ export interface Keys {
 export interface Expectation {
   type?: string[];
   enum?: Json[];
+  /** The form of a text, and the same in words. */
+  pattern?: string;
+  title?: string;
   items?: Expectation;
   keys?: Record<string, Expectation>;
 }

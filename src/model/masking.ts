@@ -14,10 +14,12 @@ export function isSecretLookingField(source: JsonObject, path: Path): boolean {
   return isSecretLookingKey(textAt(pair, 'name') || textAt(pair, 'key') || String(path.at(-2)));
 }
 
-/** The same, unless it is an amount, as `maxToken: 100` is. */
+/** The same, unless it is an amount, as `maxToken: 100` is. So is the value of a header that is marked secure. */
 export function looksSecret(source: JsonObject, path: Path, leaf: Leaf): boolean {
   const isAmount = typeof leaf === 'number' && /^(max|min|num)[A-Z_]/.test(String(path.at(-1)));
-  return typeof leaf !== 'boolean' && !isAmount && isSecretLookingField(source, path);
+  const secure = path.at(-1) === 'value' && valueAt(source, ...path.slice(0, -1), 'secure');
+  const isMarked = secure === true || secure === 'true';
+  return typeof leaf !== 'boolean' && !isAmount && (isMarked || isSecretLookingField(source, path));
 }
 
 /** These identify a source in every message, so they are masked as wholes: see `Pseudonyms`. */

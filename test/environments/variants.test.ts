@@ -26,7 +26,7 @@ it("the two files of the manual's example are valid together", async () => {
 describe('forEach', () => {
   it("makes a source of each item, from the workspace's own list where it has one", async () => {
     const { repo, configure, dev, prod } = await twoStages();
-    configure({ devVars: { accounts: [{ name: 'play', id: '1', region: 'us-east-1' }] } });
+    configure({ devVars: { accounts: [{ name: 'play', id: '777788889999', region: 'us-east-1' }] } });
     repo.declare([cloudWatch(), source('plain')]);
     expect((await repo.json('validate --strict')).report.validated).toEqual({ files: 1, dataSources: 4 });
     await repo.expectConverges();
@@ -84,7 +84,7 @@ datasources:
     [{ uid: 'cw-${each}' }, /^all bad-value .*Name a field/],
     [{ uid: 'cw' }, /^all duplicate-uid .*by the item "payments".*for the item "search"/],
     [{ user: '${accounts}' }, /^all bad-value .*is a list/],
-    [{ forEach: [{ name: 'a b', id: 1 }, ACCOUNTS[0]] }, /^all doubtful-uid .*item "a b"/],
+    [{ forEach: [{ name: 'a b', id: '777788889999' }, ACCOUNTS[0]] }, /^all doubtful-uid .*item "a b"/],
   ])('says once what is wrong with %j', async (fields, message) => {
     const { repo } = await twoStages();
     repo.declare([cloudWatch(fields)]);

@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
-import { validate } from '../../src/index.js';
+import { plan, validate } from '../../src/index.js';
+import { sandboxForTest } from '../support/cli.js';
 import { compileSchema } from './editor.js';
 import { folderWith } from './support.js';
 
@@ -10,6 +11,9 @@ const AMAZON = 'grafana-amazonprometheus-datasource';
 const OPENSEARCH = 'grafana-opensearch-datasource';
 const POSTGRES = 'grafana-postgresql-datasource';
 const SIGNED = 'sigV4Auth: true, sigV4Region: eu-west-1';
+const CLICKHOUSE = 'grafana-clickhouse-datasource';
+const INFINITY = 'yesoreyeram-infinity-datasource';
+const WORKSPACE = 'url: "https://aps-workspaces.eu-west-1.amazonaws.com/workspaces/ws-1"';
 const CERTIFICATE = '-----BEGIN CERTIFICATE----- AAAA -----END CERTIFICATE-----';
 
 async function judge(type: string, fields: string, env = {}) {
@@ -36,7 +40,12 @@ describe('settings that depend on each other', () => {
     ['prometheus', 'jsonData: { incrementalQueries: true }', 'foreign-setting', 'jsonData.incrementalQuerying'],
     ['prometheus', 'jsonData: { scrapeInterval: 15s }', 'foreign-setting', 'jsonData.timeInterval'],
     ['cloudwatch', 'jsonData: { sigV4Region: eu-west-1 }', 'foreign-setting', 'jsonData.defaultRegion'],
-    ['cloudwatch', 'secureJsonData: { accessKey: $A, secretKey: $B }', 'unread-setting', 'unless authType is keys'],
+    [
+      'cloudwatch',
+      'jsonData: { defaultRegion: a }, secureJsonData: { accessKey: $A, secretKey: $B }',
+      'unread-setting',
+      'unless authType is keys',
+    ],
     [OPENSEARCH, 'jsonData: { timeField: t }', 'missing-setting', 'Add jsonData.flavor and jsonData.version.'],
     ['loki', 'secureJsonData: { tlsCACert: $A }', 'unread-setting', 'tlsAuthWithCACert'],
     ['loki', 'jsonData: { tlsAuth: false }, secureJsonData: { tlsCACert: $A }', 'unread-setting', 'tlsAuthWithCACert'],
@@ -69,6 +78,22 @@ describe('settings that depend on each other', () => {
       'missing-setting',
       'Add jsonData.azureCredentials.tenantId.',
     ],
+    ['cloudwatch', 'jsonData: { defaultRegion: a, assumeRoleArn: myrole }', 'doubtful-value', 'ARN of a role'],
+    ['prometheus', 'url: "http://a/api/v1/remote_write"', 'doubtful-url', 'before /api/v1'],
+    ['loki', 'url: "http://a/loki/api/v1/push"', 'doubtful-url', 'before /loki/api/v1'],
+    ['prometheus', 'jsonData: { timeInterval: 30 seconds }', 'doubtful-value', 'such as 30s'],
+    ['prometheus', 'jsonData: { timeInterval: 30 }', 'wrong-type', 'such as 30s. Correct'],
+    ['prometheus', 'jsonData: { queryTimeout: abc }', 'doubtful-value', 'a duration'],
+    ['tempo', 'jsonData: { tracesToLogsV2: { tags: [job, pod] } }', 'wrong-type', '{ key: job }'],
+    [
+      'elasticsearch',
+      'jsonData: { timeField: t, index: "[logs-]YYYY.MM.DD" }',
+      'missing-setting',
+      'Add jsonData.interval',
+    ],
+    ['mysql', 'jsonData: { sslmode: require }', 'foreign-setting', 'TLS stays off'],
+    ['mysql', 'secureJsonData: { basicAuthPassword: $A }', 'foreign-setting', 'reads secureJsonData.password'],
+    [CLICKHOUSE, 'jsonData: { host: "https://a", port: 1 }', 'doubtful-value', 'Remove the scheme'],
     ['redis-datasource', 'jsonData: { client: sentinel }', 'missing-setting', 'sentinelName'],
     ['frser-sqlite-datasource', 'jsonData: { path: a, securePathOptions: $A }', 'misplaced-secret', 'Move it'],
   ])('%s with %s earns %s, from the editor too', async (type, fields, code, words) => {
@@ -82,11 +107,19 @@ describe('settings that depend on each other', () => {
     ['loki', 'basicAuth: true, basicAuthUser: a', 'missing-secret', 'If Grafana holds that already'],
     [
       'cloudwatch',
-      'jsonData: { authType: keys }, secureJsonData: { accessKey: $A }',
+      'jsonData: { authType: keys, defaultRegion: a }, secureJsonData: { accessKey: $A }',
       'missing-secret',
       'Add secureJsonData.secretKey.',
     ],
     ['loki', 'jsonData: { httpHeaderName1: X-Org }', 'missing-secret', 'secureJsonData.httpHeaderValue1'],
+    ['cloudwatch', 'uid: a', 'missing-setting', 'Add jsonData.defaultRegion.'],
+    ['cloudwatch', 'jsonData: { region: a }', 'foreign-setting', 'only defaultRegion'],
+    [
+      INFINITY,
+      'url: "", jsonData: { auth_method: bearerToken }, secureJsonData: { bearerToken: $A }',
+      'missing-setting',
+      'Add jsonData.allowedHosts.',
+    ],
     ['grafana-cloudflare-datasource', 'uid: a', 'missing-secret', 'secureJsonData.cloudflare.token'],
     ['loki', 'jsonData: { tlsAuthWithCACert: false }, secureJsonData: { tlsCACert: $A }', 'unread-setting', 'is off'],
     ['prometheus', 'jsonData: { httpMode: POST, httpMethod: POST }', 'foreign-setting', 'Remove it.'],
@@ -99,7 +132,23 @@ describe('settings that depend on each other', () => {
   });
 
   it.each([
-    ['prometheus', `jsonData: { ${SIGNED}, sigV4AuthType: ec2_iam_role, sigV4AssumeRoleArn: a }`],
+    [
+      'prometheus',
+      `jsonData: { ${SIGNED}, sigV4AuthType: ec2_iam_role, sigV4AssumeRoleArn: "arn:aws-cn:iam::\${ID}:role/a" }`,
+    ],
+    [AMAZON, `${WORKSPACE}, jsonData: { ${SIGNED} }`],
+    [AMAZON, `${WORKSPACE}, jsonData: { sigV4Auth: true, sigV4Region: "eu-\${R}" }`],
+    ['prometheus', 'jsonData: { timeInterval: "30", queryTimeout: 1m30s }'],
+    ['mysql', 'jsonData: { sslmode: disable, timeInterval: ">10s" }'],
+    ['cloudwatch', 'jsonData: { defaultRegion: $R }'],
+    [
+      'loki',
+      'jsonData: { derivedFields: [{ name: a, matcherRegex: "(?i:id)=(.+)" }, { name: b, matcherRegex: "(", matcherType: label }] }',
+    ],
+    [
+      CLICKHOUSE,
+      'jsonData: { host: a, port: 1, protocol: http, httpHeaders: [{ name: X-Key, secure: true }, { name: X-Team, value: a }] }',
+    ],
     ['prometheus', 'access: $A, jsonData: { sigV4Auth: $B, sigV4Region: a }'],
     ['graphite', 'access: direct, jsonData: { graphiteVersion: 1.1 }'],
     ['loki', 'basicAuth: $A, basicAuthUser: a, secureJsonData: { basicAuthPassword: $B }'],
@@ -126,7 +175,15 @@ describe('settings that depend on each other', () => {
 });
 
 describe('what only the command can tell', () => {
-  const env = { TEN: 'ten', DIRECT: 'direct', ON: 'true', BARE: 'loki:3100', BRACES: '{{ region }}', LOKI: 'loki' };
+  const env = {
+    EMPTY: '',
+    TEN: 'ten',
+    DIRECT: 'direct',
+    ON: 'true',
+    BARE: 'loki:3100',
+    BRACES: '{{ region }}',
+    LOKI: 'loki',
+  };
 
   it.each([
     ['mysql', 'jsonData: { maxOpenConns: "${TEN}" }', 'wrong-type', 'should be a number, but expands'],
@@ -137,6 +194,15 @@ describe('what only the command can tell', () => {
     ['prometheus', 'jsonData: { sigV4Auth: $ON }', 'missing-setting', 'sigV4Region'],
     ['cloudwatch', 'jsonData: { defaultRegion: "{{ region }}" }', 'doubtful-value', 'placeholder'],
     ['cloudwatch', 'jsonData: { defaultRegion: $BRACES }', 'doubtful-value', 'placeholder'],
+    ['cloudwatch', 'jsonData: { defaultRegion: $EMPTY }', 'missing-setting', 'is empty'],
+    [
+      'cloudwatch',
+      'forEach: [{ a: b }], jsonData: { defaultRegion: a, assumeRoleArn: "arn:aws:iam::${each.id:-}:role/x" }',
+      'doubtful-value',
+      'ARN',
+    ],
+    [AMAZON, `${WORKSPACE}, jsonData: { sigV4Auth: true, sigV4Region: us-east-1 }`, 'doubtful-value', 'another region'],
+    ['loki', 'jsonData: { derivedFields: [{ name: a, matcherRegex: "(" }] }', 'doubtful-value', 'regular expression'],
     ['acme', 'jsonData: { region: "{{ region }}" }', 'doubtful-value', 'placeholder'],
     ['mysql', 'forEach: [ten], jsonData: { maxOpenConns: "${each}" }', 'wrong-type', 'a number'],
     ['mysql', 'ignore: [jsonData.maxOpenCons]', 'misspelt-key', '"jsonData.maxOpenConns"'],
@@ -166,8 +232,26 @@ describe('what only the command can tell', () => {
     expect(said).not.toMatch(/\bten\b|loki:3100/);
   });
 
+  it.each(['name: X-Key, secure: true', 'name: Authorization'])(
+    'finds and masks the header with %s',
+    async (header) => {
+      const jsonData = `{ host: a, port: 1, protocol: http, httpHeaders: [{ ${header}, value: hunter2 }] }`;
+      expect((await judge(CLICKHOUSE, `jsonData: ${jsonData}`)).found).toEqual(['warning misplaced-secret']);
+      const sandbox = await sandboxForTest();
+      const report = await plan({
+        cwd: folderWith({
+          'a.yaml': `apiVersion: 1\ndatasources: [{ name: A, type: ${CLICKHOUSE}, jsonData: ${jsonData} }]`,
+        }),
+        paths: ['a.yaml'],
+        env: { GRAFANA_URL: sandbox.url, GRAFANA_TOKEN: sandbox.token },
+      });
+      expect(JSON.stringify(report)).toContain('httpHeaders');
+      expect(JSON.stringify(report)).not.toContain('hunter2');
+    },
+  );
+
   it('does not give away a secret by what follows from it', async () => {
-    const fields = 'jsonData: { authType: $SECRET }, secureJsonData: { accessKey: $SECRET }';
+    const fields = 'jsonData: { authType: $SECRET, defaultRegion: a }, secureJsonData: { accessKey: $SECRET }';
     expect((await judge('cloudwatch', fields, { SECRET: 'keys' })).found).toEqual([]);
   });
 });

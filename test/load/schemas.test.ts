@@ -27,7 +27,8 @@ describe('the schemas for editors', () => {
     [{ type: 'loki', id: 7, readOnly: true, secureJsonFields: {} }, true],
     [{ type: 'cloudwatch', jsonData: { assumeRoleARN: 'a' } }, false],
     [{ type: 'cloudwatch', jsonData: { assume_role_arn: 'a' } }, false],
-    [{ type: 'cloudwatch', jsonData: { assumeRoleArn: 'a' } }, true],
+    [{ type: 'cloudwatch', jsonData: { assumeRoleArn: 'a' } }, false],
+    [{ type: 'cloudwatch', jsonData: { assumeRoleArn: 'arn:aws:iam::111122223333:role/a' } }, true],
     [{ type: 'cloudwatch', jsonData: { secretKey: 'a' } }, false],
     [{ type: 'loki', jsonData: { derivedFields: [{ datasourceUID: 'a' }] } }, false],
     [{ type: 'mysql', secureJsonData: { Password: '$A' } }, false],
@@ -66,14 +67,15 @@ describe.each(knownTypes())('the schema of %s', (type) => {
 
   it('has relations of one kind each, about its own keys, and no two keys that pass for each other', () => {
     const codes = Object.values(CODES).flatMap(Object.keys);
-    for (const { when = {}, each, needs, unread, foreign, broken, message, code, ...rest } of relations) {
-      expect([needs, unread, foreign, broken].filter(Boolean)).toHaveLength(1);
+    for (const { when = {}, each, needs, unread, foreign, broken, captured, message, code, ...rest } of relations) {
+      expect([needs, unread, foreign, broken, captured].filter(Boolean)).toHaveLength(1);
       expect(message === undefined).toBe(foreign !== undefined);
       expect(['since', 'notice']).toEqual(expect.arrayContaining(Object.keys(rest)));
       expect(codes).toContain(code ?? 'missing-setting');
       const advised = [...(needs ?? []).map((need) => need.split('|')[0]), ...Object.values(foreign ?? {})];
-      const fields = [...Object.keys(when), ...advised, ...(unread ?? []), ...[each, broken].filter(Boolean)];
-      expect(fields.filter((field) => !exists(field))).toEqual([]);
+      const fields = [...Object.keys(when), ...advised, ...(unread ?? []), ...[each, broken, captured].filter(Boolean)];
+      const stranger = code === 'foreign-setting' && broken;
+      expect(fields.filter((field) => field !== stranger && !exists(field))).toEqual([]);
     }
     // The editor would flag one of the two.
     const squashed = [...Object.keys(settings), ...Object.keys(secrets)].map((key) =>

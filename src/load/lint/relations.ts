@@ -4,10 +4,10 @@ import { describePath, type Json, type Path } from '../../model/json.js';
 import { groupBy } from '../../model/memo.js';
 import { isBlank, mayBeHeld, type Picture } from './picture.js';
 
-/** On or filled in; off or absent; one of these values, with null for absent; or text that fits a pattern. */
-type Test = boolean | Json[] | { matches: string };
+/** On or filled in; off or absent; absent; one of these values; text that fits a pattern; or text that is one. */
+type Test = boolean | null | Json[] | { matches: string } | { isRegex: boolean };
 
-/** It has one of `needs`, `unread`, `foreign` and `broken`. A field is a dotted path, as under `ignore`. */
+/** It has one of `needs`, `unread`, `foreign`, `broken` and `captured`. A field is a dotted path, as under `ignore`. */
 export interface Relation {
   /** It holds where every test does. */
   when?: Record<string, Test>;
@@ -21,6 +21,8 @@ export interface Relation {
   /** Another plugin's or method's key, and the one that is read in its place. */
   foreign?: Record<string, string>;
   broken?: string;
+  /** If it is set, it must be what the pattern of the first test captures. */
+  captured?: string;
   /** What will not work. For `unread` it ends a sentence, and for that and `broken` it gives the way out. */
   message?: string;
   code?: Code;
@@ -44,12 +46,20 @@ export function breachesOf(relation: Relation, picture: Picture): Breach[] {
 }
 
 function judge(relation: Relation, picture: Picture): Breach[] {
-  const { when, needs, foreign, broken, message = '', code = 'doubtful-value' } = relation;
+  const { when, needs, foreign, captured, message = '', code = 'doubtful-value' } = relation;
   for (const field in when) if (!passes(picture, field, when[field])) return [];
   if (needs) return unmetNeeds(relation, picture);
   if (foreign) return foreignFields(relation, picture);
+  const broken = captured && differsFromCapture(captured, relation, picture) ? captured : relation.broken;
   if (broken) return [{ severity: severityOf(relation), code, message, path: picture.pathOf(broken) }];
   return unreadFields(relation, picture);
+}
+
+function differsFromCapture(field: string, { when = {} }: Relation, picture: Picture): boolean {
+  const [source = '', test] = Object.entries(when)[0] ?? [];
+  const text = picture.valueOf(source);
+  if (typeof text !== 'string' || !test || typeof test !== 'object' || !('matches' in test)) return false;
+  return passes(picture, field) && picture.valueOf(field) !== new RegExp(test.matches).exec(text)?.[1];
 }
 
 /** What Grafana may hold is a breach of its own, since it is settled later. */
@@ -108,9 +118,21 @@ function passes(picture: Picture, field: string, test: Test = true): boolean {
 }
 
 function fits(value: Json | undefined, test: Test): boolean {
+  if (test === null) return value === undefined || value === null;
   if (typeof test === 'boolean') return test !== isBlank(value);
   if (Array.isArray(test)) return test.includes(isBlank(value) ? null : (value ?? null));
-  return typeof value === 'string' && new RegExp(test.matches).test(value);
+  if (typeof value !== 'string') return false;
+  return 'matches' in test ? new RegExp(test.matches).test(value) : test.isRegex === isRegex(value);
+}
+
+function isRegex(text: string): boolean {
+  try {
+    // Browsers take flags and repeated names on a group, which older versions of Node do not.
+    RegExp(text.replace(/\(\?([ims-]+:|<\w+>)/g, '('));
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 function codeOfLack(fields: string[]): Code {

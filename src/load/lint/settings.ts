@@ -1,5 +1,6 @@
 import { isSecretLookingKey } from '../../model/embedded-secrets.js';
 import { isJsonObject, type Json, type Path } from '../../model/json.js';
+import { looksSecret } from '../../model/masking.js';
 import { describeKey } from '../spelling.js';
 import { type Keys, type Shape, shapeBelow } from '../type-catalog.js';
 import { likelySetting } from './likely-setting.js';
@@ -25,12 +26,20 @@ function lintKeys(subject: Subject, value: Json, shape: Shape | undefined, path:
     value.forEach((item, index) => lintKeys(subject, item, itemShape, [...path, index]));
   } else if (isJsonObject(value)) {
     const keys = typeof shape === 'object' && !Array.isArray(shape) ? shape : undefined;
+    if (keys?.secure && keys.value) lintHeaderValue(subject, value.value, [...path, 'value']);
     for (const [key, child] of Object.entries(value)) {
       const childShape = shapeBelow(keys, key);
       if (!childShape) lintUnknownKey(subject, child, keys, [...path, key], key);
       if (typeof child === 'object') lintKeys(subject, child, childShape, [...path, key]);
     }
   }
+}
+
+/** In ClickHouse's list of headers, `secure: true` does not hide the value beside it. */
+function lintHeaderValue({ values: { jsonData = {} }, warn }: Subject, value: Json | undefined, path: Path): void {
+  if (!value || typeof value === 'object' || !looksSecret({ jsonData }, path, value)) return;
+  const message = 'Every viewer can read this value. Move it to secureJsonData, as secureHttpHeaders.NAME.';
+  warn('misplaced-secret', message, path);
 }
 
 function lintUnknownKey({ info, warn }: Subject, value: Json, keys: Keys | undefined, path: Path, key: string): void {

@@ -3,7 +3,7 @@ import { describePath, isJsonObject, type Json, type Path } from '../../model/js
 import { describeExpected } from '../schema-errors.js';
 import { type Expectation, unnumbered } from '../type-catalog.js';
 import { yamlNumber } from '../yaml/scalars.js';
-import type { Subject } from './subject.js';
+import { holdsReference, type Subject } from './subject.js';
 
 const TEXT_FIELDS = ['url', 'user', 'database', 'basicAuthUser'] as const;
 const PLACEHOLDER = /\{\{[^{}]+\}\}/;
@@ -27,7 +27,16 @@ export function lintValues(
       const { code, advice } = misfit(value, expected, isExpanded);
       warn(code, `${describePath(path)} should be ${describe(expected)}${advice}`, path);
     } else if (Array.isArray(value)) {
-      value.forEach((item, index) => visit(item, expected?.items, [...path, index]));
+      const key = Object.keys(expected?.items?.keys ?? {})[0];
+      const isBare = (item: Json) => key !== undefined && typeof item === 'string' && item !== '';
+      const first = value.find((item, index) => isBare(item) && isDue(item, [...path, index]));
+      if (first !== undefined) {
+        // Only a tag is safe to repeat: an item of another list may be a header, with its secret.
+        const isTag = key === 'key' && !isExpanded && typeof first === 'string' && /^[\w.-]{1,40}$/.test(first);
+        const example = `{ ${key}: ${isTag ? first : '...'} }`;
+        warn('wrong-type', `Each item of ${describePath(path)} should be a mapping. Write it as ${example}.`, path);
+      }
+      value.forEach((item, index) => isBare(item) || visit(item, expected?.items, [...path, index]));
     } else if (isJsonObject(value)) {
       for (const [key, child] of Object.entries(value)) visit(child, expectedBelow(expected, key), [...path, key]);
     }
@@ -49,12 +58,15 @@ function isUnfilled(value: Json, path: Path, isKnown: boolean): boolean {
   return placeholder === value || (isKnown && path.length <= 2);
 }
 
-function fits(value: Json, { type, enum: allowed }: Expectation): boolean {
+function fits(value: Json, { type, enum: allowed, pattern }: Expectation): boolean {
+  // A `$` that outlasts expansion is a variable of Grafana's.
+  if (pattern && typeof value === 'string') return holdsReference(value) || new RegExp(pattern).test(value);
   return allowed?.includes(value) ?? type?.includes(Array.isArray(value) ? 'array' : typeof value) ?? true;
 }
 
 /** Values of another kind than the first are only put up with. */
-function describe({ type, enum: allowed }: Expectation): string {
+function describe({ type, enum: allowed, title }: Expectation): string {
+  if (title) return title;
   return describeExpected({
     params: { type, allowedValues: allowed?.filter((one) => typeof one === typeof allowed[0]) },
   });
@@ -62,12 +74,13 @@ function describe({ type, enum: allowed }: Expectation): string {
 
 function misfit(
   value: Json,
-  { type, enum: allowed }: Expectation,
+  { type, enum: allowed, pattern }: Expectation,
   isExpanded: boolean,
 ): { code: Code; advice: string } {
   const isBare = typeof value === 'number' || typeof value === 'boolean';
-  const needsQuotes = isBare && (type?.includes('string') || allowed?.includes(String(value)));
-  const code = allowed && !needsQuotes ? 'unknown-value' : 'wrong-type';
+  const needsQuotes = isBare && !pattern && (type?.includes('string') || allowed?.includes(String(value)));
+  const codeOfKind = pattern && typeof value === 'string' ? 'doubtful-value' : 'wrong-type';
+  const code = allowed && !needsQuotes ? 'unknown-value' : codeOfKind;
   if (isExpanded) return { code, advice: ', but expands to something else. Correct what it refers to.' };
   if (needsQuotes) return { code, advice: '. Put the value in quotes.' };
   const isQuotedNumber = type?.includes('number') && typeof value === 'string' && yamlNumber(value) !== undefined;
