@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
 import { plan, validate } from '../../src/index.js';
-import { sandboxForTest } from '../support/cli.js';
+import { sandboxForTest, setUp } from '../support/cli.js';
 import { compileSchema } from './editor.js';
 import { folderWith } from './support.js';
 
@@ -176,7 +176,6 @@ describe('settings that depend on each other', () => {
 
 describe('what only the command can tell', () => {
   const env = {
-    EMPTY: '',
     TEN: 'ten',
     DIRECT: 'direct',
     ON: 'true',
@@ -194,7 +193,7 @@ describe('what only the command can tell', () => {
     ['prometheus', 'jsonData: { sigV4Auth: $ON }', 'missing-setting', 'sigV4Region'],
     ['cloudwatch', 'jsonData: { defaultRegion: "{{ region }}" }', 'doubtful-value', 'placeholder'],
     ['cloudwatch', 'jsonData: { defaultRegion: $BRACES }', 'doubtful-value', 'placeholder'],
-    ['cloudwatch', 'jsonData: { defaultRegion: $EMPTY }', 'missing-setting', 'is empty'],
+    ['cloudwatch', 'jsonData: { defaultRegion: "" }', 'missing-setting', 'is empty'],
     [
       'cloudwatch',
       'forEach: [{ a: b }], jsonData: { defaultRegion: a, assumeRoleArn: "arn:aws:iam::${each.id:-}:role/x" }',
@@ -249,6 +248,14 @@ describe('what only the command can tell', () => {
       expect(JSON.stringify(report)).not.toContain('hunter2');
     },
   );
+
+  it('tells in a plan that a region has expanded to nothing', async () => {
+    const { repo } = await setUp();
+    repo.declare([{ name: 'A', uid: 'a', type: 'cloudwatch', jsonData: { defaultRegion: '${R:-}' } }]);
+    expect((await repo.json('plan')).report.diagnostics).toMatchObject([
+      { severity: 'warning', code: 'missing-setting' },
+    ]);
+  });
 
   it('does not give away a secret by what follows from it', async () => {
     const fields = 'jsonData: { authType: $SECRET, defaultRegion: a }, secureJsonData: { accessKey: $SECRET }';

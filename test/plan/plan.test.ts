@@ -225,7 +225,7 @@ describe('checks against the workspace', () => {
     repo.declare([
       source('logs', { type: 'loki', jsonData: { derivedFields } }),
       source('odd', { type: 'acme-datasource' }),
-      { name: 'CW', type: 'cloudwatch', jsonData: { authType: 'default' } },
+      { name: 'CW', type: 'cloudwatch', jsonData: { authType: 'default', defaultRegion: 'eu-west-1' } },
     ]);
     const { code, codes } = await repo.json('plan');
     expect({ code, codes }).toEqual({ code: 0, codes: ['dangling-link', 'plugin-not-installed', 'amg-auth-type'] });
