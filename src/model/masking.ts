@@ -6,7 +6,7 @@ import { maskedIn } from './marker.js';
 import { MASK } from './secret.js';
 
 /** Whether the value at `path` is a secret by its key, or by the name beside it in a header list. */
-export function isSecretLookingField(source: JsonObject, path: Path): boolean {
+export function isNamedLikeSecret(source: JsonObject, path: Path): boolean {
   if (path[0] !== 'jsonData' && !isAttachmentKey(path[0])) return false;
   const key = path.findLast((part) => typeof part === 'string') ?? '';
   if (key !== 'value') return isSecretLookingKey(key);
@@ -14,12 +14,16 @@ export function isSecretLookingField(source: JsonObject, path: Path): boolean {
   return isSecretLookingKey(textAt(pair, 'name') || textAt(pair, 'key') || String(path.at(-2)));
 }
 
-/** The same, unless it is an amount, as `maxToken: 100` is. So is the value of a header that is marked secure. */
+/** The same, or the value of a header that is marked secure. */
+export function isSecretLookingField(source: JsonObject, path: Path): boolean {
+  const secure = path.at(-1) === 'value' && valueAt(source, ...path.slice(0, -1), 'secure');
+  return secure === true || secure === 'true' || isNamedLikeSecret(source, path);
+}
+
+/** The same, unless it is an amount, as `maxToken: 100` is. */
 export function looksSecret(source: JsonObject, path: Path, leaf: Leaf): boolean {
   const isAmount = typeof leaf === 'number' && /^(max|min|num)[A-Z_]/.test(String(path.at(-1)));
-  const secure = path.at(-1) === 'value' && valueAt(source, ...path.slice(0, -1), 'secure');
-  const isMarked = secure === true || secure === 'true';
-  return typeof leaf !== 'boolean' && !isAmount && (isMarked || isSecretLookingField(source, path));
+  return typeof leaf !== 'boolean' && !isAmount && isSecretLookingField(source, path);
 }
 
 /** These identify a source in every message, so they are masked as wholes: see `Pseudonyms`. */

@@ -16,3 +16,15 @@ it('plan sends another format to convert, whose output applies; a failed convert
   await repo.expectConverges('', { DS_A_PASSWORD: 'from the variable' });
   expect(org.all()).toMatchObject([{ uid: 'a', secureJsonData: { password: 'from the variable' } }]);
 });
+
+it('leaves out the value of a header that is marked secure', async () => {
+  const repo = new Repo();
+  const jsonData = { host: 'h', port: 1, httpHeaders: [{ name: 'X-Team', value: 'a-literal-value', secure: true }] };
+  repo.write('in.yaml', {
+    apiVersion: 1,
+    datasources: [{ name: 'C', type: 'grafana-clickhouse-datasource', jsonData }],
+  });
+  const { stdout, all } = await repo.run('convert in.yaml');
+  expect(stdout).toContain('X-Team');
+  expect(all).not.toContain('a-literal-value');
+});

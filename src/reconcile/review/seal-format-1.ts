@@ -10,7 +10,7 @@ import {
   toPointer,
   valueAt,
 } from '../../model/json.js';
-import { isIdentityField, isSecretLookingField } from '../../model/masking.js';
+import { isIdentityField, isNamedLikeSecret } from '../../model/masking.js';
 import { MASK } from '../../model/secret.js';
 import { sideOf } from '../../plan/attachments/table.js';
 import { comparable } from '../../plan/diff.js';
@@ -95,7 +95,7 @@ function isSetting(pointer: string): boolean {
 function mask(settings: JsonObject, sensitive: readonly string[]): JsonObject {
   return mapLeaves(settings, (leaf, path) => {
     if (leaf === null || leaf === '' || isIdentityField(path[0])) return leaf;
-    if (sensitive.includes(toPointer(path)) || (typeof leaf !== 'boolean' && isSecretLookingField(settings, path)))
+    if (sensitive.includes(toPointer(path)) || (typeof leaf !== 'boolean' && isNamedLikeSecret(settings, path)))
       return MASK;
     return typeof leaf === 'string'
       ? replaceSecretParameters(leaf.replace(URL_PASSWORD, `$1$2${MASK}`), () => MASK)
