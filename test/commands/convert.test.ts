@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { setUp, source } from '../support/cli.js';
+import { Repo, setUp, source } from '../support/cli.js';
 
 it('plan sends another format to convert, whose output applies; a failed convert prints no file', async () => {
   const { repo, org } = await setUp();
