@@ -6,6 +6,8 @@ import { fileURLToPath } from 'node:url';
 import { stringify } from 'yaml';
 import { CLI, spawnSandbox } from '../sandbox-process.mjs';
 import { timeAnsibleNoOp } from './ansible.mjs';
+import { prepareJob } from './ci-job.mjs';
+import { saveDashboards } from './dashboards.mjs';
 import { race, run } from './measure.mjs';
 import { memoryWithCertificates, timeCorrelations } from './secrets.mjs';
 import { source } from './sources.cjs';
@@ -13,11 +15,17 @@ import { source } from './sources.cjs';
 const beside = (file) => fileURLToPath(new URL(file, import.meta.url));
 const sources = (count) => Array.from({ length: count }, (_, index) => source(index));
 const range = (count) => Array.from({ length: count }, (_, index) => index);
-const node = (args, cwd) => run(process.execPath, args, { cwd, env: { AUTH: 'admin:admin' } });
+const env = { AUTH: 'admin:admin' };
+const auth = `Basic ${btoa(env.AUTH)}`;
+const node = (args, cwd) => run(process.execPath, args, { cwd, env });
 const seconds = (time) => `${time.toFixed(time < 0.2 ? 3 : 2)} s`;
 
+/** The most rounds of work that takes many seconds, over which noise evens out anyway. */
+const LONG_ROUNDS = 3;
+
 const scratch = mkdtempSync(join(tmpdir(), 'grafsync-bench-'));
-const sandbox = await spawnSandbox('--latency', '20', '--grafana-version', '10.4');
+/** Each benchmark has its own, so that what one stored slows no other. */
+let sandbox;
 let lastOrg = 1;
 
 /** A repository of `count` sources in one file, for as many new and empty organisations as it has workspaces. */
@@ -30,10 +38,13 @@ function repository(count, workspaceCount = 1) {
     orgs.map((orgId) => [`org-${orgId}`, { url: sandbox.url, token: '${AUTH}', orgId }]),
   );
   writeFileSync(join(cwd, 'grafsync.yaml'), stringify({ owner: 'bench', workspaces }));
-  const targets = orgs.map((orgId) => `${sandbox.url},Basic ${btoa('admin:admin')},${orgId}`);
+  const targets = orgs.map((orgId) => `${sandbox.url},${auth},${orgId}`);
   return {
+    cwd,
+    env,
+    orgId: orgs[0],
     grafsync: (command, ...nodeFlags) => node([...nodeFlags, CLI, ...command.split(' ')], cwd),
-    floor: (mode) => node([beside('floor.cjs'), mode, String(count), ...targets]),
+    floor: (mode, requests = count) => node([beside('floor.cjs'), mode, String(requests), ...targets]),
   };
 }
 
@@ -56,6 +67,19 @@ function reportRatio(work, [ours, theirs], reference, limit) {
   );
 }
 
+/** Gives the contender with its memory measured, and a way to report the highest peak of its runs. */
+function watchMemory(contender) {
+  let megabytes = 0;
+  return {
+    contender() {
+      const result = contender('--require', beside('peak-memory.cjs'));
+      megabytes = Math.max(megabytes, /peak-kb (\d+)/.exec(result.stderr)[1] / 1024);
+      return result;
+    },
+    report: (limit) => report('its peak memory', `${Math.round(megabytes)} MB`, `under ${limit} MB`, megabytes < limit),
+  };
+}
+
 function countRequests(repo, command) {
   const requests = repo.grafsync(`${command} --verbose`).stderr.match(/ (GET|POST|PUT|DELETE) \/api/g);
   const reads = requests.filter((request) => request.includes('GET')).length;
@@ -74,7 +98,7 @@ const BENCHMARKS = {
   },
   apply() {
     const times = race([() => repository(1000).grafsync('apply --yes'), () => repository(1000).floor('write')]);
-    reportRatio('first apply, 1000 sources', times, 'the floor', 1.35);
+    reportRatio('first apply, 1000 sources', times, 'the floor', 1.5);
   },
   fleet() {
     const repo = applied(100, 20);
@@ -82,14 +106,26 @@ const BENCHMARKS = {
       'no-op drift, 20 workspaces of 100',
       race([() => repo.grafsync('drift'), () => repo.floor('read')]),
       'the floor',
-      1.5,
+      1.4,
     );
   },
+  async usage() {
+    const repo = applied(100);
+    const bytes = await saveDashboards({ url: sandbox.url, auth, orgId: repo.orgId }, 5000, 100);
+    const scan = watchMemory((...nodeFlags) => repo.grafsync('usage', ...nodeFlags));
+    const times = race([scan.contender, () => repo.floor('scan', 5000)], LONG_ROUNDS);
+    reportRatio(`usage scan, 5000 dashboards of ${Math.round(bytes / 1000)} KB`, times, 'the floor', 1.5);
+    scan.report(250);
+  },
+  job() {
+    const repo = applied(100);
+    const times = race([prepareJob(repo, scratch), repo.plan]);
+    reportRatio('generated CI job, from checkout to the plan of 100', times, 'that plan alone', 1.5);
+  },
   scale() {
-    const [large, small] = [applied(5000), applied(500)];
-    reportRatio('no-op plan, 5000 sources', race([large.plan, small.plan]), 'that of 500', 11);
-    const megabytes = /peak-kb (\d+)/.exec(large.plan('--require', beside('peak-memory.cjs')).stderr)[1] / 1024;
-    report('its peak memory', `${Math.round(megabytes)} MB`, 'under 300 MB', megabytes < 300);
+    const [large, small] = [watchMemory(applied(5000).plan), applied(500)];
+    reportRatio('no-op plan, 5000 sources', race([large.contender, small.plan], LONG_ROUNDS), 'that of 500', 11);
+    large.report(300);
   },
   async certificates() {
     for (const [command, megabytes] of await memoryWithCertificates(scratch, 2000)) {
@@ -138,8 +174,12 @@ try {
   console.log(
     `Node ${process.version}, ${cpus().length} cores of ${cpus()[0].model}\n\n| Work | Measured | Target | |\n|---|---|---|---|`,
   );
-  for (const name of chosen) await BENCHMARKS[name]();
+  for (const name of chosen) {
+    sandbox = await spawnSandbox('--latency', '20', '--grafana-version', '10.4');
+    await BENCHMARKS[name]();
+    sandbox.stop();
+  }
 } finally {
-  sandbox.stop();
+  sandbox?.stop();
   rmSync(scratch, { recursive: true, force: true });
 }

@@ -12,8 +12,8 @@ export function run(command, args, options = {}, expected = 0) {
 }
 
 /** The median time of each contender. They take turns, after one round to warm up, so that noise hits all alike. */
-export function race(contenders, roundsFactor = 1) {
-  const rounds = Array.from({ length: ROUNDS * roundsFactor + 1 }, () =>
+export function race(contenders, mostRounds = Infinity) {
+  const rounds = Array.from({ length: Math.min(ROUNDS, mostRounds) + 1 }, () =>
     contenders.map((contender) => contender().seconds),
   ).slice(1);
   return contenders.map(
