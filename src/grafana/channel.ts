@@ -118,11 +118,11 @@ export class Channel {
   }
 
   async #send({ method, path, body, headers: extra }: Call, authorization: string): Promise<HttpResponse> {
-    const { http, headers: gateway = [], orgId, onRequest } = this.options;
+    const { http, headers: gateway, orgId, onRequest } = this.options;
     const headers: Record<string, string> = {
       accept: 'application/json',
       'user-agent': 'grafsync',
-      ...Object.fromEntries([...gateway].map(([name, value]) => [name, value.reveal()])),
+      ...(gateway && Object.fromEntries([...gateway].map(([name, value]) => [name, value.reveal()]))),
       ...extra,
       authorization,
     };

@@ -27,39 +27,39 @@ export function parseJsonWithNumbersAsText(text: string): Json | undefined {
   return parseJson(text.replace(STRING_OR_NUMBER, (token) => (token.startsWith('"') ? token : `"${token}"`)));
 }
 
-/** Follows own keys only, so that a user's key named `constructor` or `__proto__` is just a key. */
+/** Own keys only, so that a user's key named `constructor` or `__proto__` is just a key. */
+function childOf(value: Json | undefined, key: Path[number]): Json | undefined {
+  if (typeof value !== 'object' || value === null || !Object.hasOwn(value, key)) return undefined;
+  return Array.isArray(value) ? value[Number(key)] : value[key];
+}
+
 export function valueAt(root: Json | undefined, ...path: Path): Json | undefined {
-  let value = root;
-  for (const key of path) {
-    if (typeof value !== 'object' || value === null || !Object.hasOwn(value, key)) return undefined;
-    value = Array.isArray(value) ? value[Number(key)] : value[key];
-  }
-  return value;
+  return path.reduce(childOf, root);
 }
 
 export function textAt(root: Json | undefined, ...path: Path): string {
-  const value = valueAt(root, ...path);
+  const value = path.reduce(childOf, root);
   return typeof value === 'string' ? value : '';
 }
 
 export function numberAt(root: Json | undefined, ...path: Path): number | undefined {
-  const value = valueAt(root, ...path);
+  const value = path.reduce(childOf, root);
   return typeof value === 'number' ? value : undefined;
 }
 
 export function listAt(root: Json | undefined, ...path: Path): Json[] {
-  const value = valueAt(root, ...path);
+  const value = path.reduce(childOf, root);
   return Array.isArray(value) ? value : [];
 }
 
 export function objectAt(root: Json | undefined, ...path: Path): JsonObject {
-  const value = valueAt(root, ...path);
+  const value = path.reduce(childOf, root);
   return isJsonObject(value) ? value : {};
 }
 
 /** A copy of `root` with `value` at `path`, or with nothing there when `value` is undefined. */
 export function withValueAt(root: JsonObject, path: Path, value: Json | undefined): JsonObject {
-  return objectAt(replaced(root, path, value));
+  return valueAt(root, ...path) === value ? root : objectAt(replaced(root, path, value));
 }
 
 function replaced(node: Json | undefined, [key, ...rest]: Path, value: Json | undefined): Json | undefined {
@@ -118,10 +118,8 @@ export function toPointer(path: Path): string {
 }
 
 export function fromPointer(pointer: string): string[] {
-  return pointer
-    .split('/')
-    .slice(1)
-    .map((key) => key.replaceAll('~1', '/').replaceAll('~0', '~'));
+  const keys = pointer.split('/').slice(1);
+  return pointer.includes('~') ? keys.map((key) => key.replaceAll('~1', '/').replaceAll('~0', '~')) : keys;
 }
 
 /** A path as people write it: `jsonData.derivedFields[0].url`. */

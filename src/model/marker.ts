@@ -56,6 +56,7 @@ interface LaterMarker {
 }
 
 const FORMAT = 1;
+const NO_TEXTS: ReadonlyMap<string, string> = new Map();
 
 export const COMMIT_ID = /^[\da-f]{7,64}$/;
 
@@ -112,8 +113,10 @@ function parseMarker(source: Marked): AnyMarker | undefined {
   if (kind === 'preflight')
     return { kind, ...head, createdAt: numberAt(json, 'createdAt') ?? 0, masked: textsAt('masked') };
   if (kind !== '') return { kind: 'later' };
-  const mapAt = (key: string) =>
-    new Map(Object.entries(objectAt(json, key)).map(([name, text]) => [name, textAt(text)]));
+  const mapAt = (key: string) => {
+    const entries = Object.entries(objectAt(json, key));
+    return entries.length === 0 ? NO_TEXTS : new Map(entries.map(([name, text]) => [name, textAt(text)]));
+  };
   // Anyone who may edit the source can write these, and they are shown.
   const shaped = (key: string, shape: RegExp) => (shape.test(textAt(json, key)) ? textAt(json, key) : undefined);
   const [settings, at] = [textAt(json, 'settings'), shaped('at', /^\d{4}-\d\d-\d\dT[\d:.]+Z$/)];

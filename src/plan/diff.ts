@@ -84,6 +84,8 @@ export function maskedPatch(before: JsonObject, after: JsonObject, shownAfter: J
     return { op: op === 'add' ? 'add' : 'replace', path, value: valueAt(shownAfter, ...fromPointer(path)) ?? null };
   });
   // Steps within one list depend on their order, so only the part before the first index is sorted on.
-  const sortKey = ({ path }: PatchOperation) => path.replace(/\/\d+(\/.*)?$/, '');
-  return operations.sort((a, b) => compareText(sortKey(a), sortKey(b)));
+  return operations
+    .map((operation) => ({ operation, key: operation.path.replace(/\/\d+(\/.*)?$/, '') }))
+    .sort((a, b) => compareText(a.key, b.key))
+    .map(({ operation }) => operation);
 }

@@ -1,4 +1,4 @@
-import { type DataSource, storedSecretKeys } from '../model/data-source.js';
+import { type DataSource, type Settings, storedSecretKeys } from '../model/data-source.js';
 import type { DesiredSource, DesiredState } from '../model/desired.js';
 import { forEachLeaf, type JsonObject, type Leaf, toPointer } from '../model/json.js';
 import { hiddenAt, type IsHidden, maskSource } from '../model/masking.js';
@@ -7,11 +7,12 @@ import { MASK } from '../model/secret.js';
 import { type AttachmentValues, type PlannedAttachment, sideOf } from './attachments/table.js';
 import { comparable, maskedPatch, withoutEmpty } from './diff.js';
 import { hiddenInLive, sensitivePointers } from './hidden.js';
-import { targetSettings } from './target.js';
 
 interface Difference {
   desired: DesiredSource;
   live: DataSource | undefined;
+  /** The settings that it should have. */
+  target: Settings;
   secrets: readonly SecretChange[];
   attachments: readonly PlannedAttachment[];
   scrub: DesiredState['scrub'];
@@ -19,14 +20,14 @@ interface Difference {
 
 /** The `patch` and `before` of a change, both free of secrets. */
 export function describeDifference(difference: Difference): Pick<Change, 'patch' | 'before'> {
-  const { desired, live, secrets, attachments, scrub } = difference;
+  const { desired, live, target, secrets, attachments, scrub } = difference;
   const stored = live ? storedSecretKeys(live) : [];
   const removed = secrets.filter(({ reason }) => reason === 'removed').map(({ key }) => key);
   const sent = secrets.map(({ key }) => key).filter((key) => !removed.includes(key));
 
   const before = live ? document(comparable(live), secretsSet(stored), sideOf(attachments, 'before')) : {};
   const after = document(
-    comparable(targetSettings(desired, live)),
+    comparable(target),
     // Any other text makes a secret that is sent again differ. The patch shows the mask.
     { ...secretsSet(stored.filter((key) => !removed.includes(key))), ...secretsSet(sent, 'sent') },
     sideOf(attachments, 'after'),

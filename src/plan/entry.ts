@@ -1,15 +1,15 @@
 import type { DataSource } from '../model/data-source.js';
-import type { DesiredSource, DesiredState } from '../model/desired.js';
+import type { DesiredState } from '../model/desired.js';
 import { fromPointer } from '../model/json.js';
 import { ownershipOf, readMarker } from '../model/marker.js';
 import { canonicalType } from '../model/plugin-types.js';
 import type { Action, Change, Reason, SecretChange } from '../model/report.js';
 import type { ServerFacts } from '../model/server-facts.js';
-import { compareAttachments, isPending, type LiveAttachments, type PlannedAttachment } from './attachments/table.js';
+import { compareAttachments, isPending, type LiveAttachments } from './attachments/table.js';
 import { comparable, isSame } from './diff.js';
 import { describeDifference } from './documents.js';
 import { lacksMasks } from './hidden.js';
-import { isOutdated, lastApplyOf, wasEdited, whoMoved } from './history.js';
+import { isOutdated, lastApplyOf, type Sides, wasEdited, whoMoved } from './history.js';
 import type { Match } from './match.js';
 import { judgeSecrets } from './secret-changes.js';
 import { typeToSend, whyUnwritable } from './server-rules.js';
@@ -38,14 +38,15 @@ const GOES_WITHOUT_SAYING: readonly Reason[] = ['mask-missing', 'record-outdated
 /** Decides what one entry needs. Whether that is allowed is judged afterwards, on the whole plan. */
 export function planEntry({ desired, uid }: Match, context: EntryContext): PlannedEntry {
   const { live, server } = context;
-  const settings = live && { live, target: targetSettings(desired, live) };
+  const target = targetSettings(desired, live);
+  const settings = live && { live, target };
   const attachments = compareAttachments(desired.attachments, context.attachments, { uid, server, settings });
   const {
     reasons,
     secrets,
     action: sourceAction,
   }: Decision = live
-    ? decide(desired, live, attachments, context)
+    ? decide(live, { desired, target, attachments }, context)
     : {
         action: 'create',
         reasons: [],
@@ -63,6 +64,7 @@ export function planEntry({ desired, uid }: Match, context: EntryContext): Plann
       ? describeDifference({
           desired,
           live,
+          target,
           secrets: secrets.filter(({ reason }) => reason !== 'untracked' && reason !== 'replaced'),
           attachments,
           scrub: context.scrub,
@@ -71,7 +73,7 @@ export function planEntry({ desired, uid }: Match, context: EntryContext): Plann
     ...(action === 'create' && { moved: 'unknown' }),
     ...(live &&
       action === 'update' && {
-        moved: whoMoved(live, { desired, target: targetSettings(desired, live), attachments }, secrets),
+        moved: whoMoved(live, { desired, target, attachments }, secrets),
       }),
     lastApply: live && lastApplyOf(live),
     widensAccess: attachments.some(({ widensAccess }) => widensAccess) || undefined,
@@ -94,12 +96,8 @@ export function planEntry({ desired, uid }: Match, context: EntryContext): Plann
   };
 }
 
-function decide(
-  desired: DesiredSource,
-  live: DataSource,
-  attachments: readonly PlannedAttachment[],
-  context: EntryContext,
-): Decision {
+function decide(live: DataSource, sides: Sides, context: EntryContext): Decision {
+  const { desired, target } = sides;
   const ownership = ownershipOf(live, context.owner);
   const marker = readMarker(live);
   const unwritable = whyUnwritable(desired, live, context.server) !== undefined;
@@ -112,8 +110,7 @@ function decide(
   if ((marker?.protect ?? false) !== desired.protect) reasons.add('protect-changed');
   // An upgrade alone causes no write, so a marker of the first release waits for the next.
   if (marker?.write && lacksMasks(desired, marker)) reasons.add('mask-missing');
-  const target = targetSettings(desired, live);
-  if (marker?.applied && isOutdated(marker.applied, { desired, target, attachments })) reasons.add('record-outdated');
+  if (marker?.applied && isOutdated(marker.applied, sides)) reasons.add('record-outdated');
   for (const { reason } of verdicts) if (reason) reasons.add(reason);
   const markerDiffers = reasons.size > 0;
   if (context.sharesDefault) reasons.add('another-default');

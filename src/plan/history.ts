@@ -1,7 +1,7 @@
 // The marker records what was applied. Each side is compared with that record, to tell which of them has moved.
 import type { DataSource, DataSourceSummary, Settings } from '../model/data-source.js';
 import type { DesiredSource } from '../model/desired.js';
-import { fromPointer, isJsonObject, type Json, toPointer, valueAt, withValueAt } from '../model/json.js';
+import { fromPointer, isJsonObject, type Json, type JsonObject, objectAt, setOwn, toPointer, valueAt, withValueAt } from '../model/json.js';
 import { type Applied, readMarker } from '../model/marker.js';
 import { UI_ADDED_KEYS } from '../model/plugin-types.js';
 import type { Change, Moved, SecretChange, SecretReason } from '../model/report.js';
@@ -11,11 +11,12 @@ import { attachmentDigest, digestOf } from './digest.js';
 import { leftToGrafana } from './ignored.js';
 import { mayBeUnfinished } from './unfinished.js';
 
+const UI_ADDED_PATHS = UI_ADDED_KEYS.map((key) => ['jsonData', key]);
 const MOVED_IN_GRAFANA: readonly SecretReason[] = ['missing-in-grafana', 'saved-outside-git'];
 const MOVED_IN_GIT: readonly SecretReason[] = ['new', 'rotated', 'repointed', 'removed'];
 
 /** One source's part in a plan. */
-interface Sides {
+export interface Sides {
   desired: DesiredSource;
   /** The settings that it should have. */
   target: Settings;
@@ -23,9 +24,9 @@ interface Sides {
 }
 
 function settingsDigest(settings: Settings, ignored: readonly string[]): string {
-  const left = [...ignored.map(fromPointer), ...UI_ADDED_KEYS.map((key) => ['jsonData', key])];
+  const left = [...ignored.map(fromPointer), ...UI_ADDED_PATHS];
   const compared = left.reduce((rest, path) => withValueAt(rest, path, undefined), comparable(settings));
-  return digestOf(withoutTrailingNulls(withoutEmpty(compared)));
+  return digestOf(withoutEmpty(objectAt(withoutTrailingNulls(compared))));
 }
 
 /** An ignored item at the end of a list may or may not be there. */
@@ -33,9 +34,9 @@ function withoutTrailingNulls(value: Json): Json {
   if (Array.isArray(value))
     return value.slice(0, value.findLastIndex((item) => item !== null) + 1).map(withoutTrailingNulls);
   if (!isJsonObject(value)) return value;
-  return withoutEmpty(
-    Object.fromEntries(Object.entries(value).map(([key, child]) => [key, withoutTrailingNulls(child)])),
-  );
+  const result: JsonObject = {};
+  for (const key of Object.keys(value)) setOwn(result, key, withoutTrailingNulls(value[key] ?? null));
+  return result;
 }
 
 export function referencesDigest(names: string[]): string {

@@ -18,6 +18,8 @@ import { recordOf, referencesDigest } from './history.js';
 import { isIgnored, leftToGrafana, UNCLEARABLE_FIELDS } from './ignored.js';
 import type { PlannedEntry } from './types.js';
 
+const KEYS_SET_BY_GRAFANA = [...SERVER_OWNED_KEYS, ...UI_ADDED_KEYS];
+
 /** What git says of the default flag. An ignored flag holds only for the create. */
 export function declaredDefault({ desired, live }: { desired: DesiredSource; live: object | undefined }) {
   return live && isIgnored(desired, 'isDefault') ? undefined : desired.isDefault;
@@ -31,7 +33,7 @@ export function targetSettings(desired: DesiredSource, live: DataSource | undefi
   const carried = [
     ...leftToGrafana(desired),
     ...desired.unresolved.map(fromPointer),
-    ...[...SERVER_OWNED_KEYS, ...UI_ADDED_KEYS]
+    ...KEYS_SET_BY_GRAFANA
       .filter((key) => Object.hasOwn(live.jsonData, key) && !Object.hasOwn(declared.jsonData, key))
       .map((key) => ['jsonData', key]),
   ];

@@ -84,10 +84,11 @@ function protectLines({ action, reasons, protect = false }: Change): ChangeLine[
 
 /** Without the secrets, and in the order of a file. */
 export function fieldOperations({ patch }: Change): PatchOperation[] {
-  const rank = (pointer: string) => KEY_ORDER.indexOf(fromPointer(pointer)[0] ?? '');
   return patch
-    .filter(({ path }) => fromPointer(path)[0] !== 'secureJsonData')
-    .toSorted((a, b) => rank(a.path) - rank(b.path));
+    .map((operation) => ({ operation, field: fromPointer(operation.path)[0] ?? '' }))
+    .filter(({ field }) => field !== 'secureJsonData')
+    .sort((a, b) => KEY_ORDER.indexOf(a.field) - KEY_ORDER.indexOf(b.field))
+    .map(({ operation }) => operation);
 }
 
 function fieldLines(change: Change): ChangeLine[] {

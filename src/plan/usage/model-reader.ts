@@ -1,4 +1,5 @@
 import { isJsonObject, type Json, type JsonObject, listAt, objectAt, textAt, valueAt } from '../../model/json.js';
+import { remembered } from '../../model/memo.js';
 import { mayHoldLink, type Mention, mentionsInUrls } from './url-mentions.js';
 import { readVariable, type Variable } from './variables.js';
 
@@ -28,6 +29,8 @@ class ModelReader {
   readonly #contents: ModelContents = { mentions: [], unnamed: new Set(), variables: [], libraryPanelUids: new Set() };
   /** The queries that do not pick a source when they name none: they have their panel's, or never run. */
   readonly #passive = new Set<Json | undefined>();
+  /** By type, the sources named so far. Most panels and queries of a dashboard repeat a few. */
+  readonly #named = new Map<string, Set<string>>();
   readonly #pending: (JsonObject | Json[])[] = [];
 
   read(model: JsonObject): ModelContents {
@@ -48,7 +51,8 @@ class ModelReader {
 
   /** One pass over the keys, since to look each up in objects of so many shapes costs more than parsing them. */
   #readObject(node: JsonObject): void {
-    let [isPanel, hasSource] = [false, false];
+    let isPanel = false;
+    let hasSource = false;
     for (const key in node) {
       const value = node[key];
       if (key === 'datasource') hasSource = true;
@@ -63,9 +67,17 @@ class ModelReader {
     }
     if (isPanel) this.#readPanel(node);
     if (!hasSource) return;
-    const [text, type] = [targetOf(node.datasource), textAt(node.datasource, 'type')];
-    if (text !== '') this.#contents.mentions.push({ text, type: pluginId(type || textAt(node, 'group')) });
+    const text = targetOf(node.datasource);
+    const type = textAt(node.datasource, 'type');
+    if (text !== '') this.#names(text, type || textAt(node, 'group'));
     else if (type !== '') this.#picks(node, type);
+  }
+
+  #names(text: string, type: string): void {
+    const named = remembered(this.#named, type, () => new Set());
+    if (named.has(text)) return;
+    named.add(text);
+    this.#contents.mentions.push({ text, type: pluginId(type) });
   }
 
   #picks(query: Json | undefined, type: string): void {

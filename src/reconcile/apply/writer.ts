@@ -1,4 +1,4 @@
-import { randomBytes } from 'node:crypto';
+import { randomUUID } from 'node:crypto';
 import { type DataSource, settingsOf } from '../../model/data-source.js';
 import { listed } from '../../model/diagnostic.js';
 import { GrafsyncError } from '../../model/errors.js';
@@ -16,8 +16,9 @@ import { WriteRetrier } from './write-retrier.js';
 const FRESH_MS = 30_000;
 const FIELDS_SHOWN = 5;
 
+/** Six random bytes. Node draws a UUID's in batches, where `randomBytes` calls OpenSSL each time. */
 export function newWriteId(): string {
-  return randomBytes(6).toString('base64url');
+  return Buffer.from(randomUUID().slice(-12), 'hex').toString('base64url');
 }
 
 export function newStamp({ rules: { owner }, workspace: { spec } }: Planned, commit?: string): Stamp {
