@@ -14,6 +14,13 @@ type ModuleBody = (exports: unknown, require: (id: string) => unknown, module: M
 /** The build fills it in. */
 declare const ENTRY: string;
 
+/** By Node's major version. V8 renames its flags, and prints an error for one that it does not know. */
+const HIGHER_THRESHOLD: Partial<Record<number, string>> = {
+  20: '--interrupt-budget=1000000',
+  22: '--invocation-count-for-turbofan=45000',
+  24: '--invocation-count-for-turbofan=45000',
+};
+
 const isBuildingCache = process.env.GRAFSYNC_BUILD_CODE_CACHE === '1';
 const modules = new Map<string, Module>();
 
@@ -36,11 +43,20 @@ function load(id: string): unknown {
   const module = { exports: {} };
   modules.set(id, module);
   (script.runInThisContext() as ModuleBody)(module.exports, load, module, filename);
-  // undici parses HTTP in WebAssembly, and optimising that costs a run far more than it saves. The flag is set
-  // only now because it voids every code cache, Node's own included, for what is loaded after it.
-  if (id.startsWith('./pool-') && !isBuildingCache)
-    (require('node:v8') as typeof import('node:v8')).setFlagsFromString('--liftoff-only');
+  // Only now, after undici, because a changed flag voids every code cache, Node's own included, for what loads later.
+  if (id.startsWith('./pool-') && !isBuildingCache) optimiseLess();
   return module.exports;
+}
+
+/**
+ * Left to itself, V8 spends a third of a run's processor time on optimising code that is about to finish. So code must
+ * be 15 times as hot as usual, and undici's HTTP parser, which is WebAssembly, is never optimised.
+ */
+function optimiseLess(): void {
+  const { setFlagsFromString } = require('node:v8') as typeof import('node:v8');
+  setFlagsFromString('--liftoff-only');
+  const threshold = HIGHER_THRESHOLD[Number.parseInt(process.versions.node)];
+  if (threshold) setFlagsFromString(threshold);
 }
 
 load(ENTRY);

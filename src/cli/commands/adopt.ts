@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { convert } from '../../commands/convert.js';
-import { type ExportedFile, exportWorkspace } from '../../commands/export.js';
-import { pull, type PullOptions } from '../../commands/pull.js';
+import type { ExportedFile } from '../../commands/export.js';
+import type { PullOptions } from '../../commands/pull.js';
 import { count } from '../../model/diagnostic.js';
 import type { ExportOptions } from '../../reconcile/fleet/options.js';
 import { renderPull } from '../../report/pull.js';
@@ -21,6 +21,7 @@ export function addAdoptionCommands(program: Command): void {
     .addHelpText('after', examples('export', 'export logs --workspace prod --dir prod-only'));
   addConnectionFlags(exportCommand).action(async (uids: string[], flags: Flags<ExportOptions>) => {
     const run = new Invocation(flags);
+    const { exportWorkspace } = await import('../../commands/export.js');
     const exported = await exportWorkspace({ ...run.options, ...(uids.length > 0 && { uids }) });
     run.finishInspection(exported, ({ files }) => describeExport(files));
   });
@@ -36,6 +37,7 @@ export function addAdoptionCommands(program: Command): void {
     .addHelpText('after', examples('pull --dry-run', 'pull logs --workspace prod'));
   addConnectionFlags(pullCommand).action(async (uids: string[], flags: Flags<PullOptions>) => {
     const run = new Invocation(flags);
+    const { pull } = await import('../../commands/pull.js');
     const pulled = await pull({ ...run.options, uids: uids.length > 0 ? uids : undefined });
     const paint = flags.format === 'text' ? paintFor(process.stdout) : undefined;
     run.finishInspection(pulled, (result) => renderPull(result, paint));

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { doctor, type DoctorOptions } from '../../commands/doctor.js';
+import type { DoctorOptions } from '../../commands/doctor.js';
 import { renderDiagnosis, renderDiagnosisMarkdown } from '../../report/diagnosis.js';
 import { addConnectionFlags, examples, type Flags, PATHS_HELP } from '../flags.js';
 import { Invocation } from '../invocation.js';
@@ -15,6 +15,7 @@ export function addDoctorCommand(program: Command): void {
     .addHelpText('after', examples('doctor', 'doctor --write --format json'));
   addConnectionFlags(command).action(async (paths: string[], flags: Flags<DoctorOptions>) => {
     const run = new Invocation(flags);
+    const { doctor } = await import('../../commands/doctor.js');
     const diagnosis = await doctor({ ...run.options, paths });
     const isMarkdown = flags.format === 'markdown';
     // `finish` would put the tables into a code block.
