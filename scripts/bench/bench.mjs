@@ -8,7 +8,7 @@ import { CLI, spawnSandbox } from '../sandbox-process.mjs';
 import { timeAnsibleNoOp } from './ansible.mjs';
 import { prepareJob } from './ci-job.mjs';
 import { saveDashboards } from './dashboards.mjs';
-import { race, run } from './measure.mjs';
+import { longRace, race, run } from './measure.mjs';
 import { memoryWithCertificates, timeCorrelations } from './secrets.mjs';
 import { source } from './sources.cjs';
 
@@ -19,9 +19,6 @@ const env = { AUTH: 'admin:admin' };
 const auth = `Basic ${btoa(env.AUTH)}`;
 const node = (args, cwd) => run(process.execPath, args, { cwd, env });
 const seconds = (time) => `${time.toFixed(time < 0.2 ? 3 : 2)} s`;
-
-/** The most rounds of work that takes many seconds, over which noise evens out anyway. */
-const LONG_ROUNDS = 3;
 
 const scratch = mkdtempSync(join(tmpdir(), 'grafsync-bench-'));
 /** Each benchmark has its own, so that what one stored slows no other. */
@@ -113,7 +110,7 @@ const BENCHMARKS = {
     const repo = applied(100);
     const bytes = await saveDashboards({ url: sandbox.url, auth, orgId: repo.orgId }, 5000, 100);
     const scan = watchMemory((...nodeFlags) => repo.grafsync('usage', ...nodeFlags));
-    const times = race([scan.contender, () => repo.floor('scan', 5000)], LONG_ROUNDS);
+    const times = longRace([scan.contender, () => repo.floor('scan', 5000)]);
     reportRatio(`usage scan, 5000 dashboards of ${Math.round(bytes / 1000)} KB`, times, 'the floor', 1.5);
     scan.report(250);
   },
@@ -124,7 +121,7 @@ const BENCHMARKS = {
   },
   scale() {
     const [large, small] = [watchMemory(applied(5000).plan), applied(500)];
-    reportRatio('no-op plan, 5000 sources', race([large.contender, small.plan], LONG_ROUNDS), 'that of 500', 11);
+    reportRatio('no-op plan, 5000 sources', longRace([large.contender, small.plan]), 'that of 500', 11);
     large.report(300);
   },
   async certificates() {

@@ -14,10 +14,12 @@ export function prepareJob(repo, scratch) {
   repo.grafsync('init --ci gitlab');
   git('add', '--all');
   git('-c', 'user.name=bench', '-c', 'user.email=bench@example.com', 'commit', '--message', 'Add the data sources');
+  // A git host keeps its objects packed, and does not compress them for each clone.
+  git('repack', '-a', '-d');
 
   return () => {
     const checkout = mkdtempSync(join(scratch, 'job-'));
-    // By URL, so that git packs and unpacks the files and does not link them.
+    // By URL, so that git transfers the objects and does not link them.
     const clone = git('clone', '--depth', '1', pathToFileURL(repo.cwd).href, checkout);
     const plan = run(process.execPath, ['.grafsync/grafsync.cjs', 'plan', '--detailed-exitcode'], {
       cwd: checkout,

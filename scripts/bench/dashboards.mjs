@@ -1,6 +1,6 @@
 import pLimit from 'p-limit';
 
-const PANELS = 74;
+const PANELS = 77;
 
 /** A time series panel as Grafana saves it, with two queries and a link. */
 function panel(index, datasource) {

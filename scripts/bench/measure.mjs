@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
 
 const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
+const MOST_LONG_ROUNDS = 3;
 
 /** Runs a whole process, which must exit as expected, and gives its wall time in seconds and its output. */
 export function run(command, args, options = {}, expected = 0) {
@@ -12,11 +13,19 @@ export function run(command, args, options = {}, expected = 0) {
 }
 
 /** The median time of each contender. They take turns, after one round to warm up, so that noise hits all alike. */
-export function race(contenders, mostRounds = Infinity) {
-  const rounds = Array.from({ length: Math.min(ROUNDS, mostRounds) + 1 }, () =>
-    contenders.map((contender) => contender().seconds),
-  ).slice(1);
+export function race(contenders) {
+  for (const contender of contenders) contender();
+  return medians(contenders, ROUNDS);
+}
+
+/** For work of many seconds, over which noise and a cold start even out. */
+export function longRace(contenders) {
+  return medians(contenders, Math.min(ROUNDS, MOST_LONG_ROUNDS));
+}
+
+function medians(contenders, roundCount) {
+  const rounds = Array.from({ length: roundCount }, () => contenders.map((contender) => contender().seconds));
   return contenders.map(
-    (_, index) => rounds.map((times) => times[index]).sort((a, b) => a - b)[Math.floor(rounds.length / 2)],
+    (_, index) => rounds.map((times) => times[index]).sort((a, b) => a - b)[Math.floor(roundCount / 2)],
   );
 }
