@@ -1,7 +1,17 @@
 // The marker records what was applied. Each side is compared with that record, to tell which of them has moved.
 import type { DataSource, DataSourceSummary, Settings } from '../model/data-source.js';
 import type { DesiredSource } from '../model/desired.js';
-import { fromPointer, isJsonObject, type Json, type JsonObject, objectAt, setOwn, toPointer, valueAt, withValueAt } from '../model/json.js';
+import {
+  fromPointer,
+  isJsonObject,
+  type Json,
+  type JsonObject,
+  objectAt,
+  setOwn,
+  toPointer,
+  valueAt,
+  withValueAt,
+} from '../model/json.js';
 import { type Applied, readMarker } from '../model/marker.js';
 import { UI_ADDED_KEYS } from '../model/plugin-types.js';
 import type { Change, Moved, SecretChange, SecretReason } from '../model/report.js';

@@ -33,9 +33,9 @@ export function targetSettings(desired: DesiredSource, live: DataSource | undefi
   const carried = [
     ...leftToGrafana(desired),
     ...desired.unresolved.map(fromPointer),
-    ...KEYS_SET_BY_GRAFANA
-      .filter((key) => Object.hasOwn(live.jsonData, key) && !Object.hasOwn(declared.jsonData, key))
-      .map((key) => ['jsonData', key]),
+    ...KEYS_SET_BY_GRAFANA.filter(
+      (key) => Object.hasOwn(live.jsonData, key) && !Object.hasOwn(declared.jsonData, key),
+    ).map((key) => ['jsonData', key]),
   ];
   const current = settingsOf(live);
   // A reference gives text where Grafana may hold a number.
