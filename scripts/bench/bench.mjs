@@ -68,7 +68,7 @@ function reportRatio(work, [ours, theirs], reference, limit) {
 function watchMemory(contender) {
   let megabytes = 0;
   return {
-    contender() {
+    contender: () => {
       const result = contender('--require', beside('peak-memory.cjs'));
       megabytes = Math.max(megabytes, /peak-kb (\d+)/.exec(result.stderr)[1] / 1024);
       return result;
