@@ -109,6 +109,7 @@ function findWaits({ entries, deletes }: Plan): Waits {
       ) {
         const aside = find('set-aside', uid) ?? add({ ...holder, kind: 'set-aside', needs: [] });
         wait(write, aside);
+        wait(holder, aside);
         continue;
       }
       wait(write, holder?.kind === 'write' && wouldCircle(write, holder) ? park(holder) : holder);
