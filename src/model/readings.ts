@@ -80,34 +80,44 @@ function* withDecodings(reading: Reading, depth: number): Generator<Reading> {
   }
 }
 
-/** Undefined when nothing in `outer` has that encoding. */
-function decoded(outer: Reading, { pattern, decode, run }: Encoding): Reading | undefined {
-  if (outer.bytes.search(pattern) < 0) return undefined;
-  const starts = new Int32Array(outer.bytes.length * (run ? 1 : 3));
-  const ends = new Int32Array(starts.length);
-  let bytes = '';
-  const add = (piece: string, from: number, width: number, span = width) => {
-    for (let index = 0; index < piece.length; index++) {
-      starts[bytes.length + index] = Math.floor(from + index * width);
-      ends[bytes.length + index] = Math.min(Math.ceil(from + index * width + span - 1e-6), outer.bytes.length);
-    }
-    bytes += piece;
-  };
+/** A part of a decoded text. Its bytes begin `width` apart in the outer one, from `from` on, and each takes `span`. */
+type Piece = [bytes: string, from: number, width: number, span: number];
 
+function piecesOf(text: string, { pattern, decode, run }: Encoding): Piece[] {
+  const pieces: Piece[] = [];
   let copied = 0;
-  for (const { 0: match, index } of outer.bytes.matchAll(pattern)) {
+  for (const { 0: match, index } of text.matchAll(pattern)) {
     // Of the text between runs only a break is needed, and of a wrapped run not even that.
-    const between = outer.bytes.slice(copied, index);
-    add(run ? between.slice(0, /^\r?\n$/.test(between) ? 0 : 1) : between, copied, 1);
-    if (run) add(decode(match), index + run.skip, run.width);
-    else add(decode(match), index, 0, match.length);
+    const between = text.slice(copied, index);
+    pieces.push([run ? between.slice(0, /^\r?\n$/.test(between) ? 0 : 1) : between, copied, 1, 1]);
+    pieces.push(
+      run ? [decode(match), index + run.skip, run.width, run.width] : [decode(match), index, 0, match.length],
+    );
     copied = index + match.length;
   }
-  if (!run) add(outer.bytes.slice(copied), copied, 1);
+  if (!run) pieces.push([text.slice(copied), copied, 1, 1]);
+  return pieces;
+}
+
+/** Undefined when nothing in `outer` has that encoding. */
+function decoded(outer: Reading, encoding: Encoding): Reading | undefined {
+  if (outer.bytes.search(encoding.pattern) < 0) return undefined;
+  const pieces = piecesOf(outer.bytes, encoding);
+  // Most readings hold no secret, so the way back is worked out only when it is asked for.
+  let places: { start: number; end: number }[] | undefined;
+  const placeOf = (index: number) => {
+    places ??= pieces.flatMap(([{ length }, from, width, span]) =>
+      Array.from({ length }, (_, nth) => ({
+        start: Math.floor(from + nth * width),
+        end: Math.min(Math.ceil(from + nth * width + span - 1e-6), outer.bytes.length),
+      })),
+    );
+    return places[index] ?? { start: 0, end: 1 };
+  };
   return {
-    bytes,
-    start: (index) => outer.start(starts[index] ?? 0),
-    end: (index) => outer.end((ends[index] ?? 1) - 1),
-    mayBeNoise: outer.mayBeNoise || run !== undefined,
+    bytes: pieces.map(([bytes]) => bytes).join(''),
+    start: (index) => outer.start(placeOf(index).start),
+    end: (index) => outer.end(placeOf(index).end - 1),
+    mayBeNoise: outer.mayBeNoise || encoding.run !== undefined,
   };
 }

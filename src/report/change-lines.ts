@@ -1,6 +1,6 @@
 import { isAccessKey, KEY_ORDER } from '../model/declared.js';
 import { count } from '../model/diagnostic.js';
-import { describePath, fromPointer, isJsonObject, type Json, type Path, valueAt } from '../model/json.js';
+import { describePath, fromPointer, isJsonObject, type Json, type Path, toPointer, valueAt } from '../model/json.js';
 import type { Action, Change, PatchOperation, Reason, SecretReason } from '../model/report.js';
 import { MASK } from '../model/secret.js';
 import { shortened } from './safe-text.js';
@@ -164,8 +164,11 @@ export function changedFields({ action, patch, secrets, reasons }: Change): stri
 
 export function unchangedRemark({ action, patch, before = {} }: Change): ChangeLine[] {
   if (action !== 'update') return [];
-  const changed = patch.map(({ path }) => fromPointer(path));
-  const overlaps = (a: Path, b: Path) => a.every((key, index) => index >= b.length || key === b[index]);
-  const unchanged = leaves(before, []).filter(({ path }) => !changed.some((other) => overlaps(path, other))).length;
+  const downTo = (path: Path) => path.map((_, index) => toPointer(path.slice(0, index + 1)));
+  const changed = new Set(patch.map(({ path }) => path));
+  const holdsChange = new Set(patch.flatMap(({ path }) => downTo(fromPointer(path))));
+  const unchanged = leaves(before, []).filter(
+    ({ path }) => !holdsChange.has(toPointer(path)) && !downTo(path).some((pointer) => changed.has(pointer)),
+  ).length;
   return unchanged > 0 ? [{ sign: '#', text: count(unchanged, 'unchanged field') }] : [];
 }
