@@ -103,16 +103,13 @@ function piecesOf(text: string, { pattern, decode, run }: Encoding): Piece[] {
 function decoded(outer: Reading, encoding: Encoding): Reading | undefined {
   if (outer.bytes.search(encoding.pattern) < 0) return undefined;
   const pieces = piecesOf(outer.bytes, encoding);
-  // Most readings hold no secret, so the way back is worked out only when it is asked for.
-  let places: { start: number; end: number }[] | undefined;
+  const ends: number[] = [];
+  for (const [bytes] of pieces) ends.push((ends.at(-1) ?? 0) + bytes.length);
   const placeOf = (index: number) => {
-    places ??= pieces.flatMap(([{ length }, from, width, span]) =>
-      Array.from({ length }, (_, nth) => ({
-        start: Math.floor(from + nth * width),
-        end: Math.min(Math.ceil(from + nth * width + span - 1e-6), outer.bytes.length),
-      })),
-    );
-    return places[index] ?? { start: 0, end: 1 };
+    const nth = firstAbove(ends, index);
+    const [, from = 0, width = 0, span = 1] = pieces[nth] ?? [];
+    const start = from + (index - (ends[nth - 1] ?? 0)) * width;
+    return { start: Math.floor(start), end: Math.min(Math.ceil(start + span - 1e-6), outer.bytes.length) };
   };
   return {
     bytes: pieces.map(([bytes]) => bytes).join(''),
@@ -120,4 +117,15 @@ function decoded(outer: Reading, encoding: Encoding): Reading | undefined {
     end: (index) => outer.end(placeOf(index).end - 1),
     mayBeNoise: outer.mayBeNoise || encoding.run !== undefined,
   };
+}
+
+/** The index of the first number above `limit`, in an ascending list. */
+function firstAbove(numbers: readonly number[], limit: number): number {
+  let [low, high] = [0, numbers.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if ((numbers[middle] ?? 0) > limit) high = middle;
+    else low = middle + 1;
+  }
+  return low;
 }
