@@ -10,7 +10,7 @@ it('deletes a source after setting it aside, even where it cannot wait for its s
   const desired = { settings: { name: 'A' }, ignore: [], attachments: {} };
   const heir = { uid: 'heir', desired, writesSource: true, attachments: [] };
   // The heir needs "a" gone, and "a" must outlive "A", which links to it.
-  const plan = { entries: [heir], deletes: [deletion('upper', 'A', ['heir']), deletion('lower', 'a', ['upper'])] };
+  const plan = { entries: [heir], deletes: [deletion('lower', 'a', ['upper']), deletion('upper', 'A', ['heir'])] };
   expect(orderSteps(plan).map((stage) => stage.map(({ kind, uid }) => `${kind} ${uid}`))).toEqual([
     ['set-aside upper'],
     ['delete upper'],
