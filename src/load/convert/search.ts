@@ -1,13 +1,13 @@
 import { remembered } from '../../model/memo.js';
 import { readItems } from '../document.js';
 import type { Findings } from '../findings.js';
-import { LimitExceeded, LIMITS, over, SPLIT, tooDeep } from '../limits.js';
+import { LimitExceeded, LIMITS, tooDeep } from '../limits.js';
 import { declarationsIn, isFromApi, isResource, resourceFormat } from '../other-formats.js';
 import type { Work } from '../pacer.js';
 import type { ParsedFile } from '../read-file.js';
 import { declaresUnder } from '../unread.js';
 import { type List, type Mapping, type Node, nodeAt, type Scalar, textOf } from '../yaml/tree.js';
-import { type Candidate, type Candidates, notCarried } from './candidate.js';
+import type { Candidates } from './candidate.js';
 import { concernsGrafana, enterRelease, reportChartDefaults } from './charts.js';
 import { noteServiceEnvironments, withoutInlineMounts } from './compose.js';
 import { EmbeddedTexts, NOT_DATA } from './embedded.js';
@@ -26,24 +26,21 @@ import * as remarks from './remarks.js';
 import { readResource } from './resources.js';
 import { filesWithin, RUNS_COMMAND } from './scripts.js';
 import { isWorthReporting, whyUnused } from './switches.js';
+import { Tally } from './tally.js';
 
 /** Walks all of one file, and the files that it holds as text. What concerns a data source is taken or reported. */
 export class Search {
-  readonly #found: Candidates = { entries: [], deletions: [] };
   readonly #file: ParsedFile;
   readonly #findings: Findings;
   readonly #texts: EmbeddedTexts;
-  /** What is taken already. Aliases lead to one node several times. */
-  readonly #visited = new Set<Node>();
+  readonly #tally: Tally;
   readonly #aliased = new Map<Node, Set<string>>();
-  readonly #strays: Node[] = [];
-  /** How many things were taken or reported. */
-  #accounted = 0;
 
   constructor(file: ParsedFile) {
     this.#file = file;
     this.#findings = file.findings;
     this.#texts = new EmbeddedTexts(file);
+    this.#tally = new Tally(file.findings);
   }
 
   *run(): Work<Candidates> {
@@ -54,31 +51,7 @@ export class Search {
       this.#findings.error('limit-exceeded', cause.message, cause.offset);
       return { entries: [], deletions: [] };
     }
-    // An anchor shares the node of its type with the entries that use it.
-    const taken = new Set(this.#found.entries.map(({ node }) => nodeAt(node, 'type')));
-    for (const stray of this.#strays.filter((node) => !taken.has(nodeAt(node, 'type')))) {
-      this.#leaveOut(
-        'This looks like a data source, but stands in no list of them, so it is left out. Add it by hand if it is one.',
-        stray.at,
-      );
-    }
-    return this.#found;
-  }
-
-  #take(kind: keyof Candidates, candidate: Candidate): void {
-    this.#accounted++;
-    if (kind === 'entries' && !this.#isNew(candidate.node)) return;
-    if (this.#found[kind].push(candidate) <= LIMITS.entries || kind === 'deletions') return;
-    throw new LimitExceeded(`has ${over(LIMITS.entries)} data sources`, SPLIT, candidate.node.at);
-  }
-
-  #takeAll(kind: keyof Candidates, nodes: readonly Node[], dialect: Candidate['dialect']): void {
-    for (const node of nodes) this.#take(kind, { node, findings: this.#findings, dialect });
-  }
-
-  #leaveOut(why: string, at: number): void {
-    this.#accounted++;
-    notCarried(why, at, this.#findings);
+    return this.#tally.finish();
   }
 
   *#document(root: Node, place: Place): Work<void> {
@@ -88,14 +61,14 @@ export class Search {
     } else if (!isBare(root, place)) {
       yield* this.#visit(root, { ...place, isRoot: true });
     } else if (isFromApi(root)) {
-      this.#takeAll('entries', bare, 'literal');
+      this.#tally.takeAll('entries', bare, 'literal');
       if (bare.every((node) => nodeAt(node, 'secureJsonFields'))) return;
-      this.#leaveOut(
+      this.#tally.leaveOut(
         'This input does not say which secrets are set. Add secureJsonData by hand, or use grafsync export.',
         root.at,
       );
     } else {
-      this.#takeAll('entries', bare, place.dialect);
+      this.#tally.takeAll('entries', bare, place.dialect);
     }
   }
 
@@ -115,9 +88,12 @@ export class Search {
     const list = listKind(place);
     for (const item of node.items) {
       const isComplete = textOf(item, 'name') !== '' && textOf(item, 'type') !== '';
-      if (list && (list.isCertain || isComplete)) this.#takeAll(list.kind, [item], place.dialect);
+      if (list && (list.isCertain || isComplete)) this.#tally.takeAll(list.kind, [item], place.dialect);
       else if (list && (textOf(item, 'name') || textOf(item, 'url') || textOf(item).includes('{{'))) {
-        this.#leaveOut('This data source is left out: it gives no name or no type here. Add it by hand.', item.at);
+        this.#tally.leaveOut(
+          'This data source is left out: it gives no name or no type here. Add it by hand.',
+          item.at,
+        );
       } else yield* this.#visit(item, below(place, ''));
     }
   }
@@ -125,18 +101,13 @@ export class Search {
   *#text(node: Scalar, place: Place): Work<void> {
     const text = declarationsIn(node.text) ?? (expectsYaml(node.text, place) ? node.text : undefined);
     if (text === undefined) return remarks.notePointer(node, this.#findings);
-    if (!this.#isNew(node)) return;
-    this.#accounted++;
+    if (!this.#tally.claim(node)) return;
     const { files, rest, runsCommand } = filesWithin(text);
-    if (runsCommand) this.#leaveOut(RUNS_COMMAND, node.at);
-    if (rest && declarationsIn(rest)) this.#leaveOut(NOT_DATA, node.at);
+    if (runsCommand) this.#tally.leaveOut(RUNS_COMMAND, node.at);
+    if (rest && declarationsIn(rest)) this.#tally.leaveOut(NOT_DATA, node.at);
     const at = text === node.text ? node.at : (place.keyAt ?? node.at);
     for (const root of yield* this.#texts.read(files, at))
       yield* this.#document(root, below(place, place.keys.at(-1) ?? ''));
-  }
-
-  #isNew(node: Node): boolean {
-    return this.#visited.size < this.#visited.add(node).size;
   }
 
   *#mapping(node: Mapping, place: Place): Work<void> {
@@ -144,15 +115,14 @@ export class Search {
     const format = place.isRoot || isResource(node) ? resourceFormat(node) : undefined;
     const why = remarks.whyNodeIsLeftOut(node);
     if (isProvisioning) {
-      if (!this.#isNew(node)) return;
-      this.#accounted++;
+      if (!this.#tally.claim(node)) return;
       yield* this.#provisioning(node, place);
     } else if (format) {
-      if (!this.#isNew(node)) return;
-      this.#accounted++;
-      for (const entry of yield* readResource(format, node, this.#findings, this.#texts)) this.#take('entries', entry);
-    } else if (why) this.#leaveOut(why, node.at);
-    else if (isStray(node, place)) this.#strays.push(node);
+      if (!this.#tally.claim(node)) return;
+      for (const entry of yield* readResource(format, node, this.#findings, this.#texts))
+        this.#tally.take('entries', entry);
+    } else if (why) this.#tally.leaveOut(why, node.at);
+    else if (isStray(node, place)) this.#tally.noteStray(node);
     else yield* this.#surroundings(node, within(node, place));
   }
 
@@ -163,7 +133,7 @@ export class Search {
     const fields = new Map(node.fields);
     for (const [key] of others) fields.delete(key);
     const items = readItems([{ ...node, fields }], this.#findings);
-    for (const kind of ['entries', 'deletions'] as const) this.#takeAll(kind, items[kind], place.dialect);
+    for (const kind of ['entries', 'deletions'] as const) this.#tally.takeAll(kind, items[kind], place.dialect);
     if (others.length > 0) yield* this.#surroundings({ ...node, fields: new Map(others) }, within(node, place));
   }
 
@@ -174,7 +144,7 @@ export class Search {
     const isCompose = outer.dialect === 'compose' && outer.keys.length === 0;
     const { own, inner } = enterRelease(node, ownKey, outer.release);
     const place = { ...outer, release: inner };
-    const [entries, accounted] = [this.#found.entries.length, this.#accounted];
+    const [entries, accounted] = [this.#tally.entries.length, this.#tally.accounted];
 
     for (const [key, field] of remarks.withReadableFiles(isCompose ? withoutInlineMounts(node) : node, findings)
       .fields) {
@@ -182,18 +152,18 @@ export class Search {
       const unused = whyUnused(key, node, ownKey);
       if (unused && !isWorthReporting(key, field.node)) continue;
       const why = unused ?? remarks.whyFieldIsLeftOut(key, field, ownKey);
-      if (why) this.#leaveOut(why, field.at);
+      if (why) this.#tally.leaveOut(why, field.at);
       else yield* this.#visit(field.node, { ...below(place, key), keyAt: field.at });
     }
 
-    const taken = this.#found.entries.slice(entries).map((entry) => entry.node);
+    const taken = this.#tally.entries.slice(entries).map((entry) => entry.node);
     if (own) reportChartDefaults(own, findings);
     if (taken.length > 0 || (own && concernsGrafana(own))) remarks.reportOverlays(node, findings);
     remarks.reportChartSettings(node, ownKey, taken, findings);
     if (isCompose) noteServiceEnvironments(node, taken, findings);
-    const label = this.#accounted === accounted ? remarks.sidecarLabelIn(node) : undefined;
+    const label = this.#tally.accounted === accounted ? remarks.sidecarLabelIn(node) : undefined;
     if (label !== undefined) {
-      this.#leaveOut(
+      this.#tally.leaveOut(
         'This is labelled as holding data sources, but none can be read in it. Convert the Secret or ConfigMap that the cluster has.',
         label,
       );
