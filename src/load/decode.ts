@@ -67,7 +67,7 @@ function tidy(raw: string, knownValid: boolean): Decoded {
   return { text, badOffset: [text.indexOf('\0'), invalidAt].find((offset) => offset !== -1) };
 }
 
-const [LINE_FEED, RETURN, SPACE, MARK] = [0x0a, 0x0d, 0x20, 0xfeff];
+const [LINE_FEED, RETURN, MARK] = [0x0a, 0x0d, 0xfeff];
 
 /** Files joined with `cat` have a mark at the start of each part. `replace` would keep millions of matches at once. */
 function withPlainLines(text: string): string {
@@ -82,22 +82,4 @@ function withPlainLines(text: string): string {
     length = units.writeUInt16LE(last, length);
   }
   return units.toString('utf16le', 0, length);
-}
-
-/** Editors allow comments in JSON, and YAML would read them as part of a key. Spaces keep every position. */
-export function blankJsonComments(text: string): string {
-  if (!/^\s*[[{/]/.test(text)) return text;
-  const sign = /\\.|["\n]|(?<=^|[\s,[{])\/[/*]/g;
-  let units: Buffer | undefined;
-  let inString = false;
-  for (let match = sign.exec(text); match; match = sign.exec(text)) {
-    if (match[0] === '"' || match[0] === '\n') inString = match[0] === '"' && !inString;
-    if (inString || !match[0].startsWith('/')) continue;
-    const closer = match[0] === '//' ? '\n' : '*/';
-    const end = text.indexOf(closer, sign.lastIndex);
-    sign.lastIndex = end === -1 ? text.length : end + closer.length;
-    units ??= Buffer.from(text, 'utf16le');
-    for (let at = match.index; at < sign.lastIndex; at++) if (text[at] !== '\n') units.writeUInt16LE(SPACE, at * 2);
-  }
-  return units?.toString('utf16le') ?? text;
 }

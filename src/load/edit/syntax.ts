@@ -11,7 +11,7 @@ import {
   type YAMLMap,
   type YAMLSeq,
 } from 'yaml';
-import { blankJsonComments } from '../decode.js';
+import { blankJsonComments } from '../json-comments.js';
 
 export type SyntaxNode = ParsedNode;
 export type SyntaxMap = YAMLMap.Parsed;
