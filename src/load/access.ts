@@ -1,5 +1,6 @@
 // A key that is not read here could leave a source open, so each is an error.
 import { isAccessKey, type NearMiss } from '../model/declared.js';
+import { FREE_KEY } from './document.js';
 import type { Findings } from './findings.js';
 import { flag, listOf, record, refuseUnknownKey, text } from './readers.js';
 import type { Rules } from './schema-errors.js';
@@ -44,7 +45,7 @@ export function accessAtTopLevel(documents: readonly Node[], { positionOf }: Fin
     .flatMap((root) => [...fieldsOf(root)])
     .flatMap(([key, { node, at }]) => {
       const meant = isAccessKey(key) ? key : likelyKey(key, ['permissions', 'labelRules']);
-      const isFree = /^(x-|[._])/.test(key) || (node.kind !== 'scalar' && node.reused);
+      const isFree = FREE_KEY.test(key) || (node.kind !== 'scalar' && node.reused);
       return meant && !isFree ? { meant: [meant], position: positionOf(at) } : [];
     });
 }

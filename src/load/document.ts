@@ -24,7 +24,9 @@ const OTHER_KNOWN_KEYS = [
   'configMapGenerator',
   'secretGenerator',
 ];
-const FREE_KEY = /^(x-|[._])/;
+
+/** A top-level key that is the user's own, such as a holder of anchors. */
+export const FREE_KEY = /^(x-|[._])/;
 
 const WRAP = 'Put each data source in a list under a top-level "datasources" key.';
 

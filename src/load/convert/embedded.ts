@@ -1,6 +1,6 @@
 import { type Diagnostic, hasErrors } from '../../model/diagnostic.js';
 import { BoundedFindings } from '../bounded-findings.js';
-import { positionsIn } from '../findings.js';
+import { lineStarts, positionsIn } from '../findings.js';
 import { LimitExceeded, LIMITS, SPLIT, tooManyValues } from '../limits.js';
 import type { Work } from '../pacer.js';
 import type { ParsedFile } from '../read-file.js';
@@ -72,7 +72,7 @@ export class EmbeddedTexts {
 
   #offsetAt(line: number, column: number): number {
     const { text } = this.#file;
-    this.#lineStarts ??= [0, ...Array.from(text.matchAll(/\n/g), ({ index }) => index + 1)];
+    this.#lineStarts ??= lineStarts(text);
     const end = (this.#lineStarts[line] ?? text.length + 1) - 1;
     return Math.min((this.#lineStarts[line - 1] ?? end) + column - 1, end);
   }
