@@ -11,7 +11,7 @@ import type { Diagnostic, Position } from '../model/diagnostic.js';
 import type { Path } from '../model/json.js';
 import { foldFindings } from '../model/loops.js';
 import { Pseudonyms } from '../model/pseudonyms.js';
-import { partsOf } from './bindings.js';
+import { nameOf, partsOf } from './bindings.js';
 import { expandSecrets, type SecretOptions } from './entry-secrets.js';
 import { expandSettings, type ExpectedKind } from './entry-settings.js';
 import { Expander, type Scope } from './expander.js';
@@ -78,8 +78,10 @@ function expandEntry(entry: ItemExpansion<EntryValues>, options: ExpandOptions):
 }
 
 function findBlankIdentity(item: Declared<EntryValues>, { env, vars }: Scope): Position | undefined {
-  const isBlank = (part: Part) =>
-    part.kind === 'variable' && !part.fallback && !Object.hasOwn(vars, part.name) && env[part.name] === '';
+  const isBlank = (part: Part) => {
+    const name = part.kind === 'variable' && !part.fallback ? nameOf(part, { env, vars, each: item.each }) : undefined;
+    return name !== undefined && !Object.hasOwn(vars, name) && env[name] === '';
+  };
   const key = (['name', 'uid'] as const).find(
     (field) => item.values[field]?.includes('$') && partsOf(item.values[field]).some(isBlank),
   );

@@ -35,3 +35,12 @@ it('a blank after is an error, and an unknown code to ignore is a warning', asyn
   configure({}, { ignoreWarnings: ['literal-secrt'] });
   expect((await repo.run('validate')).stdout).toContain('Did you mean "literal-secret"?');
 });
+
+it('an empty variable with a built name does not make a new source and prune the old', async () => {
+  const { repo, org } = await prodWith({ vars: { STAGE: 'prod' } });
+  repo.declare([source('db${SUFFIX_${STAGE}}', { name: 'DB${SUFFIX_${STAGE}}', url: 'http://db.example' })]);
+  await repo.expectConverges('', { SUFFIX_prod: '-eu' });
+  const applied = await repo.json('apply --yes --allow-in-use', { SUFFIX_prod: '' });
+  expect(applied).toMatchObject({ code: 1, codes: expect.arrayContaining(['unsafe-prune']) });
+  expect(org.all()).toMatchObject([{ uid: 'db-eu' }]);
+});
