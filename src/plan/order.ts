@@ -22,8 +22,8 @@ type Waits = Map<Step, Step[]>;
 
 /**
  * The plan as stages whose steps may run in parallel. Of the steps that wait for nothing more, the first of these
- * kinds goes next: what takes access away; parking under a temporary name; the new default; writes; the deletes and set-asides that a write waits for;
- * attachments; the other deletes.
+ * kinds goes next: what takes access away; parking under a temporary name; the new default; writes; the deletes and
+ * set-asides that a write waits for; attachments; the other deletes.
  */
 export function orderSteps(plan: Plan): Step[][] {
   const waits = findWaits(plan);

@@ -1,6 +1,7 @@
 import { count, type Diagnostic, notice, warning } from '../model/diagnostic.js';
 import { toPointer } from '../model/json.js';
 import { describeOwner, ownershipOf } from '../model/marker.js';
+import { groupBy } from '../model/memo.js';
 import { canonicalType } from '../model/plugin-types.js';
 import { MASK } from '../model/secret.js';
 import { attachmentLinks, sideOf } from './attachments/table.js';
@@ -129,14 +130,11 @@ function danglingLinks(plan: Plan, state: LiveState): Diagnostic[] {
 
 function likelyRenames({ entries, deletes, bystanders }: Plan): Diagnostic[] {
   const leaving = [...deletes.map(({ change }) => change), ...bystanders.filter(({ action }) => action === 'orphan')];
-  const candidates = new Map<string, string[]>();
-  for (const { type, name, uid } of leaving) {
-    const known = candidates.get(canonicalType(type)) ?? [];
-    candidates.set(canonicalType(type), [...known, `"${name}" (uid: ${uid})`].slice(0, MAX_RENAME_CANDIDATES));
-  }
+  const candidates = groupBy(leaving, ({ type }) => canonicalType(type));
   return entries.flatMap((entry) => {
-    const olds = entry.live ? undefined : candidates.get(canonicalType(entry.type));
-    if (!olds) return [];
+    const alike = entry.live ? undefined : candidates.get(canonicalType(entry.type));
+    if (!alike) return [];
+    const olds = alike.slice(0, MAX_RENAME_CANDIDATES).map(({ name, uid }) => `"${name}" (uid: ${uid})`);
     return [
       aboutEntry(
         entry,

@@ -1,8 +1,8 @@
 import { count } from '../model/diagnostic.js';
 import type { ListedSource, SourceUsage, WorkspaceInfo } from '../model/inspection.js';
-import { usageLines } from './usage-lines.js';
 import { safeLine } from './safe-text.js';
 import { renderTable } from './table.js';
+import { usageLines } from './usage-lines.js';
 
 export function renderSourceList(sources: readonly ListedSource[]): string {
   if (sources.length === 0) return 'No data sources.\n';

@@ -1,12 +1,12 @@
 import { count, describePosition } from '../model/diagnostic.js';
 import type { Action, CheckResult, Report, WorkspaceReport } from '../model/report.js';
 import { type ChangeGroup, groupChanges, groupPlaces, groupTitle } from './change-groups.js';
-import { type ChangeLine } from './change-lines.js';
-import { usageLines } from './usage-lines.js';
+import type { ChangeLine } from './change-lines.js';
 import { byCause, type CommonCause, workspacePrefix } from './diagnostics.js';
 import { pluginLines } from './plugin-lines.js';
 import { fenced, markdownText, safeLine, shortened } from './safe-text.js';
-import { describeTotals, notableChecks } from './totals.js';
+import { describeTotals, describeWorkspaceTotals, notableChecks } from './totals.js';
+import { usageLines } from './usage-lines.js';
 
 /** GitHub refuses a comment over 65,536 characters. The rest is room for a caller's own lines. */
 const MAX_BYTES = 60_000;
@@ -112,7 +112,7 @@ function deleteItem(group: ChangeGroup): string {
 }
 
 function workspaceItem(workspace: WorkspaceReport, report: Report): string {
-  return `- <b>${inline(workspace.name)}</b>: ${describeTotals({ ...report, workspaces: [workspace], diagnostics: [] })}\n`;
+  return `- <b>${inline(workspace.name)}</b>: ${describeWorkspaceTotals(workspace, report)}\n`;
 }
 
 function checkItem({ status, name, check, message }: CheckResult, workspace: string): string {

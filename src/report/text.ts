@@ -5,7 +5,7 @@ import { renderDiagnostics } from './diagnostics.js';
 import { type Paint, plain, type Style } from './paint.js';
 import { pluginLines } from './plugin-lines.js';
 import { safeLine } from './safe-text.js';
-import { describeTotals, notableChecks } from './totals.js';
+import { describeTotals, describeWorkspaceTotals, notableChecks } from './totals.js';
 
 const ACTION_STYLES: Record<Action, Style> = {
   create: 'green',
@@ -49,8 +49,7 @@ export function renderText(report: Report, paint: Paint = plain): string {
 
 function heading(workspace: WorkspaceReport, report: Report, paint: Paint): string {
   const { name, url } = workspace;
-  const own =
-    report.workspaces.length > 1 ? `\n${describeTotals({ ...report, workspaces: [workspace], diagnostics: [] })}` : '';
+  const own = report.workspaces.length > 1 ? `\n${describeWorkspaceTotals(workspace, report)}` : '';
   return `${paint('bold', safeLine(`Workspace ${name}${url ? ` (${url})` : ''}`))}${own}\n`;
 }
 

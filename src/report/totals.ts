@@ -16,7 +16,7 @@ export function wasPlanned({ status, summary, checks, plugins }: WorkspaceReport
   return status !== 'error' || (checks ?? plugins) !== undefined || Object.values(summary).some((amount) => amount > 0);
 }
 
-/** The report in one or two sentences. They hold no text from files or servers. */
+/** The report in a few sentences. They hold no text from files or servers. */
 export function describeTotals(report: Report): string {
   const { command, workspaces, diagnostics } = report;
   if (command === 'validate') return describeValidation(report);
@@ -84,6 +84,11 @@ export function describeTotals(report: Report): string {
     sentences.push(`${count(diagnostics.filter(({ severity }) => severity === 'error').length, 'error')}.`);
   }
   return sentences.join(' ');
+}
+
+/** For one workspace of the report, without the run's count of errors. */
+export function describeWorkspaceTotals(workspace: WorkspaceReport, report: Report): string {
+  return describeTotals({ ...report, workspaces: [workspace], diagnostics: [] });
 }
 
 function describeValidation({ diagnostics, validated }: Report): string {

@@ -1,6 +1,6 @@
 // Grants between their two forms: by name as in a file, and by id as in Grafana.
 import type { Grant, Grantee, ServiceAccount, Standing, Team, User } from '../../model/access.js';
-import { type Json, type JsonObject, textAt, valueAt } from '../../model/json.js';
+import { type Json, type JsonObject, type Path, textAt, valueAt } from '../../model/json.js';
 import type { Problem } from './attachment.js';
 import { findTeam, theOne } from './names.js';
 
@@ -67,14 +67,14 @@ export function resolveGrant(item: Json, index: number, people: People): { found
 }
 
 /** Grafana signs in by either, without case. */
-function findUser({ users }: People, name: string, path: (string | number)[]) {
+function findUser({ users }: People, name: string, path: Path) {
   const fits = (text: string) => text !== '' && text.toLowerCase() === name.toLowerCase();
   const found = users.filter(({ login, email }) => fits(login) || fits(email));
   const advice = 'Check its spelling. With single sign-on, a user exists only after their first sign-in.';
   return theOne(found, { noun: 'user', name, path, advice });
 }
 
-function findServiceAccount({ serviceAccounts }: People, name: string, path: (string | number)[]) {
+function findServiceAccount({ serviceAccounts }: People, name: string, path: Path) {
   if (!serviceAccounts) {
     const message =
       'names a service account, and this Grafana does not list them. Grant it once in the UI, and write its login under user.';

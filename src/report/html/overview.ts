@@ -2,7 +2,7 @@
 import { type ComponentChild, h } from 'preact';
 import { type Diagnostic, listed } from '../../model/diagnostic.js';
 import type { Report, WorkspaceReport } from '../../model/report.js';
-import { describeTotals, wasPlanned } from '../totals.js';
+import { describeTotals, describeWorkspaceTotals, wasPlanned } from '../totals.js';
 import type { HtmlOptions } from './options.js';
 import { badge, outwardLink, sign } from './parts.js';
 import { needsAttention, reportState, type State, urgency, workspaceState } from './states.js';
@@ -81,7 +81,7 @@ export function tiles(
   const isLarge = workspaces.length > MOST_IN_SMALL_FLEET;
   const tile = (workspace: WorkspaceReport) => {
     const state = workspaceState(workspace, report.command);
-    const totals = describeTotals({ ...report, workspaces: [workspace], diagnostics: [] });
+    const totals = describeWorkspaceTotals(workspace, report);
     return h(
       'li',
       { class: `card${needsAttention(state) ? ` ${state.tone}` : ''}` },
