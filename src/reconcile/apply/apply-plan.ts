@@ -1,8 +1,8 @@
-import { describePosition } from '../../model/diagnostic.js';
 import type { CheckResult, Outcome } from '../../model/report.js';
 import type { PlannedEntry } from '../../plan/types.js';
 import type { ApplyOptions } from '../fleet/options.js';
 import type { Planned } from '../observe/planning.js';
+import { hasCounterpart } from './counterparts.js';
 import { type Execution, Executor } from './executor.js';
 import { installPlugins } from './install-plugins.js';
 import { Preflight } from './preflight.js';
@@ -71,12 +71,8 @@ export async function applyPlan(
   await executor.run(options.verify ? verify : undefined);
 }
 
-/** Whether these plans create or update an entry: one with its uid or, where they lack that uid, one from its lines. */
+/** Whether these plans create or update an entry's counterpart. */
 function changedIn(plans: readonly Planned[]): (entry: PlannedEntry) => boolean {
   const entries = plans.flatMap(({ plan }) => plan.entries);
-  const changed = entries.filter(({ change }) => change?.action === 'create' || change?.action === 'update');
-  const known = new Set(entries.map(({ uid }) => uid));
-  const uids = new Set(changed.map(({ uid }) => uid));
-  const places = new Set(changed.map(({ desired }) => describePosition(desired.locate())));
-  return ({ uid, desired }) => (known.has(uid) ? uids.has(uid) : places.has(describePosition(desired.locate())));
+  return hasCounterpart(entries, ({ change }) => change?.action === 'create' || change?.action === 'update');
 }

@@ -1,8 +1,9 @@
 import { earlierWorkspaces } from '../../load/rollout-order.js';
 import type { Config } from '../../model/declared.js';
-import { describePosition, listed, warning } from '../../model/diagnostic.js';
+import { listed, warning } from '../../model/diagnostic.js';
 import type { Plan, PlannedEntry } from '../../plan/types.js';
 import { hasWrites } from '../apply/apply-plan.js';
+import { hasCounterpart } from '../apply/counterparts.js';
 import type { Planned } from '../observe/planning.js';
 import type { Watched } from './watched.js';
 import { withDependents, withhold } from './withhold.js';
@@ -38,7 +39,7 @@ function hold({ state, due }: Stage, before: readonly Stage[]): Planned {
   const withNewSecrets = plan.entries.filter((entry) => entry.change && state.memory.hasUnsentSecrets(entry));
   const untried = paused.flatMap(({ state: { name, memory }, whole }) => {
     const lacks = (own: PlannedEntry) => memory.hasUnsentSecrets(own);
-    const uids = withNewSecrets.filter(hasCounterpart(whole, lacks)).map(uidOf);
+    const uids = withNewSecrets.filter(hasCounterpart(whole.entries, lacks)).map(uidOf);
     const message = `Sources with untracked secrets (uid ${listed(uids, SOURCES_SHOWN)}) are not written here, because "${name}" is paused, and watch has not sent those secrets there first. An apply there leaves no proof of them. End its pause, or set GRAFSYNC_FINGERPRINT_KEY.`;
     if (uids.length > 0) workspace.report(warning('paused', message));
     return uids;
@@ -49,7 +50,7 @@ function hold({ state, due }: Stage, before: readonly Stage[]): Planned {
   );
   const awaited =
     paused.find(({ state: { memory }, whole }) => memory.isBehind(whole)) ??
-    before.find((stage) => fromGit.some(hasCounterpart(stage.whole, isLeftDiffering(stage))));
+    before.find((stage) => fromGit.some(hasCounterpart(stage.whole.entries, isLeftDiffering(stage))));
   if (!awaited) {
     const waiting = withDependents(plan, untried);
     return { ...due, plan: withhold(plan, (uid) => waiting.has(uid)) };
@@ -68,18 +69,6 @@ function hold({ state, due }: Stage, before: readonly Stage[]): Planned {
 function isLeftDiffering({ due }: Stage): (entry: PlannedEntry) => boolean {
   const written = new Set(due.plan.entries.filter(({ change }) => change).map(uidOf));
   return ({ uid, change }) => !!change && change.action !== 'adopt' && !isOnlyUntracked(change) && !written.has(uid);
-}
-
-/** The counterpart of another workspace's entry has its uid or, failing that, comes from its lines. */
-function hasCounterpart({ entries }: Plan, fits: (own: PlannedEntry) => boolean): (other: PlannedEntry) => boolean {
-  const placeOf = ({ desired }: PlannedEntry) => describePosition(desired.locate());
-  const fitting = entries.filter(fits);
-  const [known, uids, places] = [
-    new Set(entries.map(uidOf)),
-    new Set(fitting.map(uidOf)),
-    new Set(fitting.map(placeOf)),
-  ];
-  return (other) => (known.has(other.uid) ? uids.has(other.uid) : places.has(placeOf(other)));
 }
 
 function uidOf({ uid }: PlannedEntry): string {
