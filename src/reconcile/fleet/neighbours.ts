@@ -36,7 +36,22 @@ export async function requireOwnOrganisation(
   return neighbours;
 }
 
-export function reportTwin(workspace: Workspace, twin: Workspace): void {
+/** Settles, by what Grafana has answered, whether a neighbour is another organisation. It gives what stays open. */
+export function settleNeighbours(
+  workspace: Workspace,
+  neighbours: readonly Neighbour[],
+  answeredOrgId: (workspace: Workspace) => number | undefined,
+): string[] {
+  return neighbours.flatMap((neighbour) => {
+    const orgId = answeredOrgId(neighbour.workspace) ?? neighbour.orgId;
+    if (orgId === answeredOrgId(workspace)) reportTwin(workspace, neighbour.workspace);
+    return orgId === undefined
+      ? `the workspace "${neighbour.workspace.name}" is on the same Grafana, and may be the same organisation. Give each its orgId.`
+      : [];
+  });
+}
+
+function reportTwin(workspace: Workspace, twin: Workspace): void {
   const message = `The workspaces "${workspace.name}" and "${twin.name}" are one Grafana organisation, so each would undo what the other writes. Merge them, or correct a url, token or orgId.`;
   workspace.report(error('duplicate-workspace', message, workspace.spec.declared?.locate()));
 }

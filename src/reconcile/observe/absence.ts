@@ -4,7 +4,6 @@ import { count, describePosition, error } from '../../model/diagnostic.js';
 import { readMarker } from '../../model/marker.js';
 import type { Plan, PlanRules } from '../../plan/types.js';
 import { Declarations } from '../fleet/declarations.js';
-import { type Neighbour, reportTwin } from '../fleet/neighbours.js';
 import { Workspace } from '../fleet/workspace.js';
 
 export interface Absence {
@@ -97,19 +96,4 @@ export function blockDoubtfulDeletes(plan: Plan, doubts: readonly string[]): Pla
   const deletes = `The plan deletes ${count(plan.deletes.length, 'data source')}`;
   const blocks = [...doubts, ...misnamed(unmatched)].map((doubt) => error('unsafe-prune', `${deletes}, but ${doubt}`));
   return { ...plan, diagnostics: [...plan.diagnostics, ...blocks] };
-}
-
-/** Settles, by what Grafana has answered, whether a neighbour is another organisation. It gives what stays open. */
-export function settleNeighbours(
-  workspace: Workspace,
-  neighbours: readonly Neighbour[],
-  answeredOrgId: (workspace: Workspace) => number | undefined,
-): string[] {
-  return neighbours.flatMap((neighbour) => {
-    const orgId = answeredOrgId(neighbour.workspace) ?? neighbour.orgId;
-    if (orgId === answeredOrgId(workspace)) reportTwin(workspace, neighbour.workspace);
-    return orgId === undefined
-      ? `the workspace "${neighbour.workspace.name}" is on the same Grafana, and may be the same organisation. Give each its orgId.`
-      : [];
-  });
 }
