@@ -1,38 +1,35 @@
 import { randomBytes } from 'node:crypto';
 import {
   CreateWorkspaceServiceAccountTokenCommand,
-  DeleteWorkspaceServiceAccountTokenCommand,
   DescribeWorkspaceCommand,
   GrafanaClient as ControlPlane,
   paginateListWorkspaceServiceAccounts,
-  paginateListWorkspaceServiceAccountTokens,
-  type ServiceAccountTokenSummary,
 } from '@aws-sdk/client-grafana';
 import { awsErrorName, describeAwsFailure } from '../model/aws-errors.js';
 import type { AwsIdentity } from '../model/aws.js';
 import type { AmgSettings } from '../model/declared.js';
-import { type Diagnostic, warning } from '../model/diagnostic.js';
+import type { Diagnostic } from '../model/diagnostic.js';
 import { GrafsyncError } from '../model/errors.js';
 import { interrupted, unlessInterrupted } from '../model/interruption.js';
 import type { Redactor } from '../model/redactor.js';
 import { Secret } from '../model/secret.js';
+import { type AmgAccount, PAGE_SIZE, TOKEN_PREFIX, TokenCleanup } from './amg-token-cleanup.js';
 import { authorizationHeader, type Credentials } from './credentials.js';
 import { hasCode } from './failures.js';
 
-const TOKEN_PREFIX = 'grafsync-';
 const TOKEN_SECONDS = 900;
 const RENEW_AFTER_MS = 600_000;
-const PAGE_SIZE = 100;
 
 /** Signs in to Amazon Managed Grafana with a short-lived token of an existing service account. */
 export class AmgSession implements Credentials {
   readonly warnings: Diagnostic[] = [];
   readonly #aws: ControlPlane;
+  readonly #cleanup: TokenCleanup;
   readonly #settings: AmgSettings;
   #redactor: Redactor;
   readonly #signal: AbortSignal;
   readonly #mintedIds: (string | undefined)[] = [];
-  #account = { workspaceId: '', serviceAccountId: '' };
+  #account: AmgAccount = { workspaceId: '', serviceAccountId: '' };
   #key = new Secret('');
   #header = new Secret('');
   #mintedAt = 0;
@@ -40,6 +37,7 @@ export class AmgSession implements Credentials {
 
   private constructor(aws: ControlPlane, settings: AmgSettings, redactor: Redactor, signal: AbortSignal) {
     this.#aws = aws;
+    this.#cleanup = new TokenCleanup(aws, this.warnings);
     this.#settings = settings;
     this.#redactor = redactor;
     this.#signal = signal;
@@ -62,7 +60,7 @@ export class AmgSession implements Credentials {
 
   async signIn(): Promise<void> {
     this.#account = { workspaceId: this.#settings.workspaceId, serviceAccountId: await this.#findAccount() };
-    await unlessInterrupted(() => this.#sweep(), this.#signal);
+    await unlessInterrupted(() => this.#cleanup.sweep(this.#account), this.#signal);
     if (this.#signal.aborted) throw interrupted();
     await this.#mint();
   }
@@ -81,8 +79,8 @@ export class AmgSession implements Credentials {
       // The old token may have minutes left. Once Grafana rejects it, `renew` tells why there is no other.
       return;
     }
-    for (const id of this.#mintedIds.splice(0, replaced)) await this.#deleteToken(id);
-    await this.#sweep();
+    for (const id of this.#mintedIds.splice(0, replaced)) await this.#cleanup.delete(this.#account, id);
+    await this.#cleanup.sweep(this.#account);
   }
 
   header(): Secret {
@@ -101,18 +99,8 @@ export class AmgSession implements Credentials {
     await this.#deleteMinted();
   }
 
-  /** Expired tokens stay, and count toward the workspace's quota, until someone deletes them. */
-  #sweep(): Promise<number> {
-    // The SDK learns how far this machine's clock is off, which keeps a fast one from sweeping a live token.
-    const now = Date.now() + this.#aws.config.systemClockOffset;
-    return this.#deleteTokensWhere(
-      ({ name, expiresAt }) =>
-        name?.startsWith(TOKEN_PREFIX) === true && expiresAt !== undefined && expiresAt.getTime() < now,
-    );
-  }
-
   async #deleteMinted(): Promise<void> {
-    for (const id of this.#mintedIds.splice(0)) await this.#deleteToken(id);
+    for (const id of this.#mintedIds.splice(0)) await this.#cleanup.delete(this.#account, id);
   }
 
   async #findAccount(): Promise<string> {
@@ -155,45 +143,18 @@ export class AmgSession implements Credentials {
       this.#key = new Secret(token.key);
       this.#mintedAt = Date.now();
       if ($metadata.attempts !== 1)
-        await this.#deleteTokensWhere((other) => other.name === name && other.id !== token.id);
+        await this.#cleanup.deleteWhere(this.#account, (other) => other.name === name && other.id !== token.id);
     } catch (cause) {
       const kind = awsErrorName(cause);
       // A lost reply leaves a token whose key nobody has. The SDK's retry then clashes with its name, or the quota.
-      const lost = kind.startsWith('AccessDenied') ? 0 : await this.#deleteTokensWhere((token) => token.name === name);
+      const lost = kind.startsWith('AccessDenied')
+        ? 0
+        : await this.#cleanup.deleteWhere(this.#account, (token) => token.name === name);
       if ((lost > 0 || kind === 'ConflictException') && attemptsLeft > 1) return this.#mint(attemptsLeft - 1);
       throw this.#failure(
         kind === 'ServiceQuotaExceededException'
           ? 'it has reached its quota of 100 tokens, expired ones included. Delete some of them.'
           : describeAwsFailure(cause, 'grafana:CreateWorkspaceServiceAccountToken'),
-      );
-    }
-  }
-
-  /** Resolves with the number that matched. */
-  async #deleteTokensWhere(matches: (token: ServiceAccountTokenSummary) => boolean): Promise<number> {
-    const tokens = [];
-    try {
-      const paging = { client: this.#aws, pageSize: PAGE_SIZE };
-      for await (const page of paginateListWorkspaceServiceAccountTokens(paging, { ...this.#account })) {
-        tokens.push(...(page.serviceAccountTokens ?? []));
-      }
-    } catch (cause) {
-      const why = describeAwsFailure(cause, 'grafana:ListWorkspaceServiceAccountTokens');
-      this.warnings.push(warning('amg-token-left', `Expired tokens could not be swept: ${why}`));
-    }
-    const matching = tokens.filter(matches);
-    for (const { id } of matching) await this.#deleteToken(id);
-    return matching.length;
-  }
-
-  async #deleteToken(tokenId: string | undefined): Promise<void> {
-    try {
-      await this.#aws.send(new DeleteWorkspaceServiceAccountTokenCommand({ ...this.#account, tokenId }));
-    } catch (cause) {
-      if (awsErrorName(cause) === 'ResourceNotFoundException') return;
-      const why = describeAwsFailure(cause, 'grafana:DeleteWorkspaceServiceAccountToken');
-      this.warnings.push(
-        warning('amg-token-left', `A short-lived ${TOKEN_PREFIX}… token could not be deleted: ${why}`),
       );
     }
   }

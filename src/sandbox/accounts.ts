@@ -32,7 +32,7 @@ const FAILURES = {
   },
 };
 
-/** The tokens, and the one user: admin:admin, who is an Admin of every org. */
+/** The tokens, and the one user who can sign in: admin:admin, who is an Admin of every org. */
 export class Accounts {
   /** The org that the user acts in when a request names none. */
   currentOrgId = 1;

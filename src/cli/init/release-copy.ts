@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { exists } from '../../load/find.js';
 import { writeNewFiles } from '../../load/new-files.js';
 import { describeFileProblem, GrafsyncError } from '../../model/errors.js';
-import { isJsonObject, parseJson } from '../../model/json.js';
+import { listAt, parseJson, textAt } from '../../model/json.js';
 
 export const COPY_FOLDER = '.grafsync';
 export const LAUNCHER = 'grafsync.cjs';
@@ -69,10 +69,9 @@ export async function writeRelease(cwd: string, { files }: Release): Promise<boo
 
 async function readListing(folder: string): Promise<{ version: string; paths: string[] }> {
   const listing = parseJson(await readFile(join(folder, LISTING), 'utf8').catch(() => ''));
-  const { version, files } = isJsonObject(listing) ? listing : {};
   return {
-    version: typeof version === 'string' ? version : '',
-    paths: (Array.isArray(files) ? files : []).flatMap((path) =>
+    version: textAt(listing, 'version'),
+    paths: listAt(listing, 'files').flatMap((path) =>
       typeof path === 'string' && LISTED_PATH.test(path) ? [path] : [],
     ),
   };
