@@ -9,7 +9,7 @@ import { lastApplyOf } from './history.js';
 import { type Match, matchSources } from './match.js';
 import { planPlugins } from './plugins.js';
 import { declaredDefault } from './target.js';
-import { keepTargets } from './targets.js';
+import { keepTargets } from './target-filter.js';
 import type { LiveState, Plan, PlannedDelete, PlanRules } from './types.js';
 import { classifyUndeclared } from './undeclared.js';
 import { workspaceProblems } from './workspace-problems.js';

@@ -1,5 +1,5 @@
 import type { Change, CheckResult, Report, WorkspaceReport } from '../../model/report.js';
-import { companionsIn } from '../../plan/targets.js';
+import { companionsIn } from '../../plan/target-filter.js';
 import type { Plan } from '../../plan/types.js';
 import type { DriftOptions } from '../fleet/options.js';
 import type { Workspace } from '../fleet/workspace.js';
