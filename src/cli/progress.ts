@@ -1,8 +1,9 @@
+import { MAX_WAKING_MINUTES } from '../grafana/channel.js';
 import type { RunEvent } from '../model/events.js';
 import { safeLine } from '../report/safe-text.js';
 
 const PHASES = {
-  wake: 'The Grafana Cloud stack is waking up. Waiting for up to 3 minutes',
+  wake: `The Grafana Cloud stack is waking up. Waiting for up to ${MAX_WAKING_MINUTES} minutes`,
   read: 'Reading the workspace',
   usage: 'Looking for what uses the data sources',
   preflight: 'Trying the new settings on temporary data sources',

@@ -21,7 +21,7 @@ import {
 } from './readers.js';
 import { checkSchema, type Rules } from './schema-errors.js';
 import { typeInfo, type TypeInfo } from './type-catalog.js';
-import { isBlank, isNull, type Node, textOf } from './yaml/tree.js';
+import { isBlank, isFlawed, isNull, type Node, textOf } from './yaml/tree.js';
 
 const access: Reader = (node, findings) => {
   const value = nonEmptyText(node, findings);
@@ -119,8 +119,6 @@ const ENTRY_RULES: Rules = {
 };
 
 const DELETION_RULES: Rules = { ...SHARED_RULES, '': 'An item of deleteDatasources needs a name or a uid.' };
-
-const isFlawed = (node: Node) => node.kind !== 'scalar' && node.flawed;
 
 /** Undefined for an empty item, or one with errors. */
 export function readEntry(node: Node, findings: Findings): EntryValues | undefined {

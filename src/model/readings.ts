@@ -25,7 +25,8 @@ export const toBytes = (text: string) => (/^[\0-\x7f]*$/.test(text) ? text : Buf
 const ESCAPES: Partial<Record<string, string>> = { n: '\n', r: '\r', t: '\t', b: '\b', f: '\f' };
 const ENTITIES: Partial<Record<string, string>> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
 
-const percent = (match: string) => (match === '+' ? ' ' : String.fromCharCode(Number.parseInt(match.slice(1), 16)));
+export const decodePercent = (match: string) =>
+  match === '+' ? ' ' : String.fromCharCode(Number.parseInt(match.slice(1), 16));
 
 function runs(name: 'base64' | 'hex', pattern: RegExp, width: number, skips: number[]): Encoding[] {
   return skips.map((skip) => ({
@@ -55,8 +56,8 @@ const ENCODINGS: Encoding[] = [
     pattern: /&(amp|lt|gt|quot|apos|#\d{1,4}|#x[\da-f]{1,4});/g,
     decode: (match) => ENTITIES[match.slice(1, -1)] ?? toBytes(String.fromCharCode(Number(`0${match.slice(2, -1)}`))),
   },
-  { pattern: /%[\da-f]{2}/gi, decode: percent },
-  { pattern: /%[\da-f]{2}|\+/gi, decode: percent },
+  { pattern: /%[\da-f]{2}/gi, decode: decodePercent },
+  { pattern: /%[\da-f]{2}|\+/gi, decode: decodePercent },
   ...runs('base64', /[\w+/-]{8,}/g, 4 / 3, [0, 1, 2, 3]),
   ...runs('hex', /[\da-f]{8,}/gi, 2, [0, 1]),
 ];

@@ -1,4 +1,4 @@
-import { type Reading, readingsOf, toBytes } from './readings.js';
+import { decodePercent, type Reading, readingsOf, toBytes } from './readings.js';
 import { DISTINCTIVE_LENGTH, SecretSet, type Span } from './secret-index.js';
 import { MASK } from './secret.js';
 
@@ -32,9 +32,7 @@ export class Redactor {
   #addTo(long: SecretSet, secret: string): void {
     // A password in a URL reaches its server decoded.
     const bytes = toBytes(secret.trim());
-    const decoded = bytes.replace(/%[\da-f]{2}/gi, (escape) =>
-      String.fromCharCode(Number.parseInt(escape.slice(1), 16)),
-    );
+    const decoded = bytes.replace(/%[\da-f]{2}/gi, decodePercent);
     for (const form of bytes === '' ? [] : [bytes, decoded]) {
       if (form.length < DISTINCTIVE_LENGTH) this.#short.add(form).add(btoa(form));
       else long.add(form);

@@ -11,6 +11,7 @@ import type { Diagnostic, Position } from '../model/diagnostic.js';
 import type { Path } from '../model/json.js';
 import { foldFindings } from '../model/loops.js';
 import { Pseudonyms } from '../model/pseudonyms.js';
+import { parseField } from '../model/written-text.js';
 import { nameOf, partsOf } from './bindings.js';
 import { expandSecrets, type SecretOptions } from './entry-secrets.js';
 import { expandSettings, type ExpectedKind } from './entry-settings.js';
@@ -88,10 +89,8 @@ function findBlankIdentity(item: Declared<EntryValues>, { env, vars }: Scope): P
   return key && item.locate([key]);
 }
 
-/** Secrets are a flat map, so a dot in one of their keys divides nothing. */
 function parseIgnorePath(text: string): Path {
-  const [field = '', ...rest] = text.replace(/\[(\d+)\]/g, '.$1').split('.');
-  return field === 'secureJsonData' ? [field, rest.join('.')] : [field, ...rest];
+  return parseField(text.replace(/\[(\d+)\]/g, '.$1'));
 }
 
 function expandDeletion(deletion: ItemExpansion<DeletionValues>): DesiredDeletion {

@@ -146,8 +146,3 @@ function flatten(parts: readonly Part[]): Part[] {
 export function variablesIn(parts: readonly Part[]): Variable[] {
   return flatten(parts).filter((part) => part.kind === 'variable');
 }
-
-/** Text that expands to exactly `text`. */
-export function escapeTemplate(text: string): string {
-  return text.split('$').join('$$');
-}

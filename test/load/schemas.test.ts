@@ -1,10 +1,10 @@
 import { describe, expect, it } from 'vitest';
 import { editorSchema } from '../../scripts/schemas/editor.mjs';
-import { parseField } from '../../src/load/lint/picture.js';
 import { knownTypes, shapeBelow, typeInfo } from '../../src/load/type-catalog.js';
 import { CODES } from '../../src/model/codes.js';
 import { KEY_ORDER } from '../../src/model/declared.js';
 import { CANONICAL_TYPES } from '../../src/model/plugin-types.js';
+import { parseField } from '../../src/model/written-text.js';
 import { compileSchema, readSchema } from './editor.js';
 import { loadEntry } from './support.js';
 

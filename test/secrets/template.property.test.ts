@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { GrafsyncError } from '../../src/model/errors.js';
-import { escapeTemplate, type Part, parseTemplate } from '../../src/secrets/template.js';
+import { escapeTemplate } from '../../src/model/written-text.js';
+import { type Part, parseTemplate } from '../../src/secrets/template.js';
 import { PROPERTY_TIMEOUT_MS, propertyOptions } from '../support/properties.js';
 
 const SIGNS = ['$', '$', '$$', '${', '{', '}', '}', ':-', ' ', '\n', '__', '.', '1', 'A', 'b', '\u{1F511}'];

@@ -1,11 +1,10 @@
 import type { Findings } from '../findings.js';
 import type { Work } from '../pacer.js';
-import { fieldsOf, isBlank, itemsOf, type Node, nodeAt, offsetOf, textOf } from '../yaml/tree.js';
+import { fieldsOf, isBlank, isFlawed, itemsOf, type Node, nodeAt, offsetOf, textOf } from '../yaml/tree.js';
 import { type Candidate, EXPORT, notCarried } from './candidate.js';
 import type { EmbeddedTexts } from './embedded.js';
 import {
   type Fields,
-  isFlawed,
   isTrue,
   LEFT_OUT,
   mapping,

@@ -8,6 +8,7 @@ import {
   valueAt,
   withValueAt,
 } from '../../model/json.js';
+import { escapeTemplate } from '../../model/written-text.js';
 import { toJson } from '../json-value.js';
 import { itemsOf, offsetOf, textOf } from '../yaml/tree.js';
 import { notCarried } from './candidate.js';
@@ -15,15 +16,13 @@ import type { Draft } from './draft.js';
 import { replaceTemplates } from './templates.js';
 import { referenceTo } from './variables.js';
 
-const escapeDollars = (text: string) => text.split('$').join('$$');
-
 function mapText(values: JsonObject, change: (text: string, path: Path) => string): JsonObject {
   return mapLeaves(values, (leaf, path) => (typeof leaf === 'string' ? change(leaf, path) : leaf));
 }
 
 /** The entry with `$` meaning what it means to us, and a variable for each value that another tool filled in. */
 export function translateDollars(draft: Draft): JsonObject {
-  if (draft.dialect === 'literal') return mapText(draft.values, escapeDollars);
+  if (draft.dialect === 'literal') return mapText(draft.values, escapeTemplate);
   let { values } = draft;
   if (draft.dialect === 'operator') values = fromOperator(draft);
   else if (draft.dialect !== 'provisioning') values = mapText(values, (text, path) => fromWrapper(draft, text, path));
@@ -121,7 +120,7 @@ function translateOperatorText(draft: Draft, text: string, path: Path, injection
     const injection = injections.find(({ key }) => key === (braced ?? bare));
     if (injection) return referenceTo(injection.variable);
     const substitution = /^(?!__)([A-Za-z_]\w*)(?::[-=](.*))?$/.exec(braced ?? '');
-    if (!substitution) return escapeDollars(match);
+    if (!substitution) return escapeTemplate(match);
     const which = draft.resource ? ' that valuesFrom does not fill' : '';
     note(`A \${NAME}${which} is kept as a reference. Set its variable, or escape it as $$.`);
     const [, name = '', fallback] = substitution;

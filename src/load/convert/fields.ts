@@ -12,7 +12,6 @@ export const mapping = (fields: Fields, at: number, flawed = false): Node => ({
   fields,
 });
 export const scalar = (text: string, at: number): Node => ({ kind: 'scalar', at, text, form: 'quoted' });
-export const isFlawed = (node: Node) => node.kind !== 'scalar' && node.flawed;
 
 export function setDefault(fields: Fields, key: string, node: Node | undefined): void {
   if (node && textOf(node) !== '' && textOf(fields.get(key)?.node) === '') fields.set(key, { at: node.at, node });

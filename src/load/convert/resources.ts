@@ -1,11 +1,11 @@
 import type { Findings } from '../findings.js';
 import type { ResourceFormat } from '../other-formats.js';
 import type { Work } from '../pacer.js';
-import { fieldsOf, isBlank, type Node, nodeAt, textOf } from '../yaml/tree.js';
+import { fieldsOf, isBlank, isFlawed, type Node, nodeAt, textOf } from '../yaml/tree.js';
 import { type Candidate, EXPORT, notCarried } from './candidate.js';
 import { crossplane } from './crossplane.js';
 import type { EmbeddedTexts } from './embedded.js';
-import { isFlawed, isTrue, mapping, markSecrets, reportOtherFields, scalar, setDefault } from './fields.js';
+import { isTrue, mapping, markSecrets, reportOtherFields, scalar, setDefault } from './fields.js';
 import { operator } from './operator.js';
 import { scopeAt } from './scopes.js';
 

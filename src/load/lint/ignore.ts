@@ -1,7 +1,7 @@
 import { describePath, type Path, valueAt } from '../../model/json.js';
+import { parseField } from '../../model/written-text.js';
 import { type Shape, shapeBelow, type TypeInfo } from '../type-catalog.js';
 import { likelySetting } from './likely-setting.js';
-import { parseField } from './picture.js';
 import type { Subject } from './subject.js';
 
 /** A typo under `ignore` leaves the field that was meant to git, which then overwrites it. */

@@ -2,6 +2,7 @@ import type { DesiredSource } from '../../model/desired.js';
 import { type Json, type JsonObject, type Path, toPointer, valueAt } from '../../model/json.js';
 import { remembered } from '../../model/memo.js';
 import { MASK } from '../../model/secret.js';
+import { parseField } from '../../model/written-text.js';
 
 /** What is known of a source's settings. A field is a dotted path, as under `ignore`. */
 export interface Picture {
@@ -28,12 +29,6 @@ export function mayBeHeld(field: string): boolean {
 }
 
 const paths = new Map<string, string[]>();
-
-/** Secrets are a flat map, so a dot in one of their keys divides nothing. */
-export function parseField(field: string): string[] {
-  const [root = '', ...keys] = field.split('.');
-  return root === 'secureJsonData' ? [root, keys.join('.')] : [root, ...keys];
-}
 
 const pathOfField = (field: string) => paths.get(field) ?? remembered(paths, field, () => parseField(field));
 

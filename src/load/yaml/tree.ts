@@ -81,3 +81,7 @@ export function offsetOf(root: Node, path: Path = []): number {
   }
   return place.at;
 }
+
+export function isFlawed(node: Node): boolean {
+  return node.kind !== 'scalar' && node.flawed;
+}

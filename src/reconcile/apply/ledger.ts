@@ -56,17 +56,12 @@ export class Ledger {
         ? 'The run stopped early.'
         : `It depends on the change to the uid ${blocker}, which ${this.unsound.has(blocker) ? 'failed a check' : 'was not applied'}.`;
     if (account.partly) return this.#fail(account, 'incomplete', why);
-    if (blocker !== undefined)
-      this.#workspace.report({ ...warning('not-attempted', `Did not ${describe(account.change)}: ${why}`), uid });
-    this.#close(account, 'not-attempted');
+    this.#leaveOut(account, blocker === undefined ? undefined : why);
   }
 
   lacksPlugin(uid: string): void {
     const account = this.#accounts.get(uid);
-    if (!account) return;
-    const message = `Did not ${describe(account.change)}: Its plugin could not be installed.`;
-    this.#workspace.report({ ...warning('not-attempted', message), uid });
-    this.#close(account, 'not-attempted');
+    if (account) this.#leaveOut(account, 'Its plugin could not be installed.');
   }
 
   failed(step: Step, cause: unknown): void {
@@ -75,6 +70,13 @@ export class Ledger {
     if (!account || wasHeldBack(cause)) return this.skipped(step);
     const { code, message } = toDiagnostic(cause);
     this.#fail(account, code, message);
+  }
+
+  #leaveOut(account: Account, why: string | undefined): void {
+    const { change } = account;
+    if (why)
+      this.#workspace.report({ ...warning('not-attempted', `Did not ${describe(change)}: ${why}`), uid: change.uid });
+    this.#close(account, 'not-attempted');
   }
 
   #fail(account: Account, code: Code, why: string): void {

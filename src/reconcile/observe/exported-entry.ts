@@ -5,9 +5,9 @@ import { type JsonObject, mapLeaves, omitKeys, type Path } from '../../model/jso
 import { readMarker } from '../../model/marker.js';
 import { hiddenInAnyOrder, isIdentityField, looksSecret, maskSource } from '../../model/masking.js';
 import { RESERVED_KEYS } from '../../model/plugin-types.js';
+import { escapeTemplate } from '../../model/written-text.js';
 import type { AttachmentValues } from '../../plan/attachments/table.js';
 import { isSame } from '../../plan/diff.js';
-import { escapeTemplate } from '../../secrets/template.js';
 
 export interface ExportedEntry {
   entry: JsonObject;

@@ -11,8 +11,8 @@ import {
   valueAt,
   withValueAt,
 } from '../../model/json.js';
+import { escapeTemplate } from '../../model/written-text.js';
 import { partsOf } from '../../secrets/bindings.js';
-import { escapeTemplate } from '../../secrets/template.js';
 import { align, fits, keysOf, type MayBeOne } from './align.js';
 import { findMoves, NAMING_KEYS } from './moves.js';
 
