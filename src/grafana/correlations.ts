@@ -1,11 +1,10 @@
 import { readCorrelation } from '../model/correlation.js';
 import type { Correlation, CorrelationSettings } from '../model/data-source.js';
-import { type Json, numberAt, objectAt, textAt, valueAt } from '../model/json.js';
+import { type Json, objectAt, textAt, valueAt } from '../model/json.js';
 import { decodeDeleted } from './decode.js';
 import { GrafanaError, hasCode } from './failures.js';
+import { decodePage, PAGE_SIZE, readPages } from './pages.js';
 import { decodeList, segment, type Transport, unlessMissing } from './transport.js';
-
-const PAGE_SIZE = 1000;
 
 export class Correlations {
   readonly #transport: Transport;
@@ -16,18 +15,12 @@ export class Correlations {
 
   /** All of the organisation's, or undefined when the server has no correlations API. */
   async list(): Promise<Correlation[] | undefined> {
-    const found = new Map<string, Correlation>();
+    const read = async (page: number) => {
+      const path = `/api/datasources/correlations?limit=${PAGE_SIZE}&page=${page}`;
+      return (await unlessMissing(this.#transport.read(path, decodeCorrelations))) ?? { items: [], total: 0 };
+    };
     try {
-      for (let page = 1; ; page++) {
-        const path = `/api/datasources/correlations?limit=${PAGE_SIZE}&page=${page}`;
-        const { items, total } = (await unlessMissing(this.#transport.read(path, decodePage))) ?? {
-          items: [],
-          total: 0,
-        };
-        const known = found.size;
-        for (const item of items) found.set(`${item.sourceUID} ${item.uid}`, item);
-        if (found.size >= total || found.size === known) return [...found.values()];
-      }
+      return await readPages(read, ({ sourceUID, uid }) => `${sourceUID} ${uid}`);
     } catch (cause) {
       // Before 9.1 the word "correlations" is taken for a malformed numeric id.
       if (hasCode(cause, 'route-missing') || (cause instanceof GrafanaError && cause.message.includes('id is invalid')))
@@ -66,10 +59,8 @@ function base(sourceUid: string): string {
 }
 
 /** Version 9 gives all of them as a bare array. */
-function decodePage(json: Json) {
-  const list = Array.isArray(json) ? json : valueAt(json, 'correlations');
-  const items = list === undefined ? undefined : decodeList(decodeCorrelation)(list ?? []);
-  return items && { items, total: numberAt(json, 'totalCount') ?? items.length };
+function decodeCorrelations(json: Json) {
+  return decodePage('correlations', decodeCorrelation)(Array.isArray(json) ? { correlations: json } : json);
 }
 
 function decodeCorrelation(json: Json): Correlation | undefined {

@@ -1,14 +1,8 @@
 import type { ServiceAccount, Standing, Team, User } from '../model/access.js';
 import { isJsonObject, type Json, listAt, numberAt, textAt, valueAt } from '../model/json.js';
 import { readIfOffered } from './optional-route.js';
-import { type Decode, decodeList, type Transport } from './transport.js';
-
-const PAGE_SIZE = 1000;
-
-interface Page<Item> {
-  items: Item[];
-  total: number;
-}
+import { decodePage, PAGE_SIZE, readPages } from './pages.js';
+import { decodeList, type Transport } from './transport.js';
 
 /** Who there is in an organisation. Each is listed whole: a search finds substrings, and takes a request a name. */
 export class Directory {
@@ -19,22 +13,27 @@ export class Directory {
   }
 
   async teams(): Promise<Team[]> {
-    const decode = decodePage('teams', (json, id) => ({ id, uid: textAt(json, 'uid'), name: textAt(json, 'name') }));
-    return (await readPages((query) => this.#transport.read(`/api/teams/search?${query}`, decode))) ?? [];
+    const decode = decodePage(
+      'teams',
+      withId('id', (json) => ({ uid: textAt(json, 'uid'), name: textAt(json, 'name') })),
+    );
+    return (await readPages((page) => this.#transport.read(searchPath('teams', page), decode), idOf)) ?? [];
   }
 
   users(): Promise<User[]> {
-    const decode = decodeList((json) => {
-      const id = numberAt(json, 'userId');
-      return id === undefined ? id : { id, login: textAt(json, 'login'), email: textAt(json, 'email') };
-    });
+    const decode = decodeList(
+      withId('userId', (json) => ({ login: textAt(json, 'login'), email: textAt(json, 'email') })),
+    );
     return this.#transport.read('/api/org/users', decode);
   }
 
   /** Undefined where they cannot be listed, which Amazon Managed Grafana does not promise. */
   serviceAccounts(): Promise<ServiceAccount[] | undefined> {
-    const decode = decodePage('serviceAccounts', (json, id) => ({ id, name: textAt(json, 'name') }));
-    return readPages((query) => readIfOffered(this.#transport, `/api/serviceaccounts/search?${query}`, decode));
+    const decode = decodePage(
+      'serviceAccounts',
+      withId('id', (json) => ({ name: textAt(json, 'name') })),
+    );
+    return readPages((page) => readIfOffered(this.#transport, searchPath('serviceaccounts', page), decode), idOf);
   }
 
   /** A server that does not say what the caller may do has only roles, and there only an Admin gets this far. */
@@ -59,27 +58,18 @@ export class Directory {
   }
 }
 
-function decodePage<Item>(key: string, decodeItem: (json: Json, id: number) => Item): Decode<Page<Item>> {
-  const decodeItems = decodeList((json) => {
-    const id = numberAt(json, 'id');
-    return id === undefined ? id : decodeItem(json, id);
-  });
-  return (json) => {
-    const list = valueAt(json, key);
-    const items = list === undefined ? undefined : decodeItems(list ?? []);
-    return items && { items, total: numberAt(json, 'totalCount') ?? items.length };
+function searchPath(kind: string, page: number): string {
+  return `/api/${kind}/search?perpage=${PAGE_SIZE}&page=${page}`;
+}
+
+/** A row without a number under `key` is not Grafana's. */
+function withId<Rest>(key: string, decodeRest: (json: Json) => Rest) {
+  return (json: Json) => {
+    const id = numberAt(json, key);
+    return id === undefined ? undefined : { id, ...decodeRest(json) };
   };
 }
 
-async function readPages<Item extends { id: number }>(
-  read: (query: string) => Promise<Page<Item> | undefined>,
-): Promise<Item[] | undefined> {
-  const found = new Map<number, Item>();
-  for (let number = 1; ; number++) {
-    const page = await read(`perpage=${PAGE_SIZE}&page=${number}`);
-    if (!page) return undefined;
-    const known = found.size;
-    for (const item of page.items) found.set(item.id, item);
-    if (found.size >= page.total || found.size === known) return [...found.values()];
-  }
+function idOf({ id }: { id: number }): number {
+  return id;
 }

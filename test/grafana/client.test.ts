@@ -20,6 +20,14 @@ const input = (name: string, fields = {}) => ({
 });
 
 describe.each(['9.4', '10.4', '12.4'] as const)('on Grafana %s', (grafanaVersion) => {
+  it('lists more correlations than a page holds', async () => {
+    const { client, sandbox } = await open({ grafanaVersion });
+    const { uid } = await client.create(input('a'));
+    const org = sandbox.org();
+    for (let index = 0; index < 1001; index++) org.addCorrelation({ uid: `c${index}`, sourceUID: uid, targetUID: uid });
+    expect(await client.correlations.list()).toHaveLength(1001);
+  });
+
   it.each(['plain', 'a/b 100% sure?', '..', '#&é'])('reaches the source named %s by every route', async (name) => {
     const { client, sandbox } = await open({ grafanaVersion });
     const backend = await openBackend({ body: { ok: true } });
