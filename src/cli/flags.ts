@@ -15,7 +15,8 @@ function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }
 
-function seconds(text: string): number {
+/** The range is checked with the library's options. */
+export function seconds(text: string): number {
   if (!/^\d*\.?\d+$/.test(text)) throw new InvalidArgumentError('Give a number of seconds.');
   return Number(text);
 }
@@ -53,13 +54,18 @@ export function addConnectionFlags(command: Command, ...extraFormats: Format[]):
   return addOutputFlags(command, ...extraFormats);
 }
 
-export function addRuleFlags(command: Command): Command {
+export function addOwnerFlags(command: Command): Command {
   return command
-    .option('--target <uid>', "keep only this source's changes; repeatable, takes globs", collect)
-    .optionsGroup('Ownership and deletes:')
     .option('--owner <name>', 'who manages these data sources (default: owner in grafsync.yaml)')
     .option('--prune', "delete this owner's data sources that are gone from git")
-    .option('--no-prune', 'do not, whatever grafsync.yaml says')
+    .option('--no-prune', 'do not, whatever grafsync.yaml says');
+}
+
+export function addRuleFlags(command: Command): Command {
+  command
+    .option('--target <uid>', "keep only this source's changes; repeatable, takes globs", collect)
+    .optionsGroup('Ownership and deletes:');
+  return addOwnerFlags(command)
     .option('--take-over', "claim another owner's data sources, or their default")
     .option('--max-deletes <n>', 'the most deletes in one workspace (default: 5)', wholeNumber)
     .option('--allow-empty', 'delete even though nothing is declared')

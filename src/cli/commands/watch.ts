@@ -1,9 +1,6 @@
 import type { Command } from 'commander';
-import { addConnectionFlags, examples } from '../flags.js';
+import { addConnectionFlags, addOwnerFlags, examples, seconds } from '../flags.js';
 import type { WatchFlags } from '../watch/run.js';
-
-/** The range is checked with the library's options. */
-const seconds = (text: string) => (/^\d*\.?\d+$/.test(text) ? Number(text) : Number.NaN);
 
 export function addWatchCommand(program: Command): void {
   const command = program
@@ -21,13 +18,11 @@ export function addWatchCommand(program: Command): void {
     .option('--preflight', 'first try each new configuration on a temporary data source')
     .option('--verify', 'check all that was written; without --apply, check all')
     .option('--rollback', 'with --verify: restore the settings of what passed before and fails now')
-    .option('--owner <name>', 'who manages these data sources (default: owner in grafsync.yaml)')
-    .option('--prune', "delete this owner's data sources that are gone from git")
-    .option('--no-prune', 'do not, whatever grafsync.yaml says')
     .addHelpText(
       'after',
       examples('watch --listen 9464', 'watch --git https://git.example/grafana.git --ref main --apply --verify'),
     );
+  addOwnerFlags(command);
   addConnectionFlags(command).action(async (flags: WatchFlags) => (await import('../watch/run.js')).runWatch(flags));
   // A log has no Markdown form.
   command.options.find(({ long }) => long === '--format')?.choices(['text', 'json']);
