@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { badOption } from '../../model/errors.js';
+import { badOption, systemCode } from '../../model/errors.js';
 import { wholeNumber } from '../flags.js';
 
 interface SandboxFlags {
@@ -49,7 +49,8 @@ async function runSandbox(flags: SandboxFlags): Promise<void> {
     refusesSchema2: flags.refuseSchema2,
     caseInsensitiveNames: flags.mysql,
     recordRequests: false,
-  }).catch(() => {
+  }).catch((cause: unknown) => {
+    if (!isListenFailure(cause)) throw cause;
     throw badOption(`Cannot listen on port ${port}. Choose another, or 0 for a free one.`);
   });
   if (flags.enterprise) {
@@ -71,4 +72,9 @@ async function runSandbox(flags: SandboxFlags): Promise<void> {
       'GRAFANA_AUTH=admin:admin works too.\n',
     ].join('\n'),
   );
+}
+
+function isListenFailure(cause: unknown): boolean {
+  const isRefused = cause instanceof Error && 'syscall' in cause && cause.syscall === 'listen';
+  return isRefused || systemCode(cause) === 'ERR_SOCKET_BAD_PORT';
 }
