@@ -1,9 +1,10 @@
 import { once } from 'node:events';
-import { readdirSync, renameSync, rmSync } from 'node:fs';
+import { readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { Repo, source } from '../support/cli.js';
+import { HAS_OPENSSL, selfSigned, tlsFront } from '../support/tls-front.js';
 import { afterLists, Origin, setUpStages, setUpWatch, startWatch, until } from './support.js';
 
 async function follow(...flags: string[]) {
@@ -101,6 +102,16 @@ describe('a branch', () => {
     expect(org.get('c').id).toBe(id);
   });
 
+  it.skipIf(process.platform !== 'linux')('may have a file whose name is not UTF-8', async () => {
+    const { origin, watch, org } = await follow();
+    writeFileSync(Buffer.concat([Buffer.from(origin.dir), Buffer.from('/r\xe9sum\xe9.txt', 'latin1')]), 'text');
+    origin.declare([source('a'), source('b'), source('c')]);
+    origin.commit();
+    await until(() => expect(watch.output.stdout).toMatch(/\(uid c\)|dropped/));
+    expect(org.get('c')).toBeDefined();
+    await watch.isInSync();
+  });
+
   it('starts a pass where a commit changed a file, and everywhere for a file that may be referred to', async () => {
     const origin = new Origin();
     const { dev, prod, env } = await setUpStages({ dev: { sources: ['dev.yaml'] }, prod: {} }, origin);
@@ -141,6 +152,30 @@ it('a URL and a ref that start with a dash are a folder and a branch', async () 
   origin.git('clone', '--quiet', '--mirror', '.', join(repo.dir, '--version'));
   await startWatch(repo, ['--git=--version', '--ref=--help', '--apply']);
   expect(org.all()).toHaveLength(1);
+});
+
+it.skipIf(!HAS_OPENSSL)('certificates are found from the working folder, and never in the checkout', async () => {
+  const { repo, sandbox } = await setUpWatch();
+  const client = selfSigned('ci');
+  const front = await tlsFront(sandbox.url, { clientCa: client.cert });
+  const origin = new Origin();
+  origin.declare([source('a')]);
+  for (const [path, pem] of Object.entries({ 'ca.pem': front.ca, 'ci.crt': client.cert, 'ci.key': client.key })) {
+    repo.write(path, pem);
+    origin.write(path, 'not this one');
+  }
+  origin.commit();
+  Object.assign(repo.env, { GRAFANA_URL: front.url, GRAFANA_TLS_CERT: 'ci.crt' });
+
+  for (const [flags, env] of [
+    [[], { GRAFANA_CA_CERT: 'ca.pem', GRAFANA_TLS_KEY: 'ci.key' }],
+    [['--ca-cert', 'ca.pem'], { GRAFANA_TLS_KEY: client.key }],
+  ]) {
+    const watch = await startWatch(repo, ['--git', origin.dir, '--apply', ...flags], env);
+    expect(await watch.codes()).toEqual([]);
+    await watch.isInSync();
+    await watch.stop();
+  }
 });
 
 describe('a server that refuses', () => {

@@ -60,7 +60,8 @@ export class GitFollower {
 
   /** What cleans temporary folders may have taken files. The next update then fetches them again. */
   isIntact(): boolean {
-    const isIntact = [...(this.checkout?.tree.keys() ?? [])].every(exists);
+    // A name that is not UTF-8 has lost bytes on its way here, and would be missed for ever.
+    const isIntact = [...(this.checkout?.tree.keys() ?? [])].every((path) => exists(path) || path.includes('\uFFFD'));
     if (!isIntact) this.#tip = undefined;
     return isIntact;
   }

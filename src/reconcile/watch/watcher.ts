@@ -7,13 +7,14 @@ import { buildReport, type Report } from '../../model/report.js';
 import type { WatchStatus } from '../../model/watch.js';
 import { Acceptance } from '../fleet/acceptance.js';
 import { joinFindings } from '../fleet/findings.js';
-import { Fleet, parallelWorkspacesOf } from '../fleet/fleet.js';
+import { parallelWorkspacesOf } from '../fleet/fleet.js';
 import { KeptLinks } from '../fleet/kept-links.js';
 import { type Observed, reportDrift, withRerun } from '../observe/drift-report.js';
 import { concernedWorkspaces } from './concerned.js';
 import { FollowedFiles } from './files.js';
 import { lookAt } from './look.js';
 import { intervalsOf, type WatchOptions } from './options.js';
+import { PassFleet } from './pass-fleet.js';
 import type { Pass } from './repair.js';
 import { digestOf, type Survey } from './survey.js';
 import { Watched } from './watched.js';
@@ -33,7 +34,7 @@ export class Watcher {
   #shown: { key: string; report: Report } | undefined;
 
   constructor(options: WatchOptions, examine: Examine) {
-    // In a pass, a relative path would lead into the checkout.
+    // The report's commands repeat this flag, and may be run in any clone.
     this.#options = { ...options, caCert: options.caCert && resolve(options.cwd ?? '.', options.caCert) };
     this.#examine = examine;
     this.#files = new FollowedFiles(options);
@@ -99,8 +100,8 @@ export class Watcher {
     // Node remembers every signal that was ever derived from one that lives on.
     const stopper = new AbortController();
     const stop = () => stopper.abort();
-    const options = { ...this.#options, cwd: survey.cwd, signal: stopper.signal };
-    const fleet = new Fleet(options, survey.config, [], this.#links);
+    const options = { ...this.#options, signal: stopper.signal };
+    const fleet = new PassFleet(options, survey, this.#links);
     const watched = ({ name }: { name: string }) => this.#stateOf(name);
     const startedAt = performance.now();
     let observed: Observed | undefined = { plans: new Map(), checks: new Map() };
