@@ -30,7 +30,7 @@ export interface ClientOptions extends Tuning {
   signal?: AbortSignal;
 }
 
-/** Nothing is sent until the first call. Close the client when done. */
+/** Nothing is sent until the first call. Close the client when done. An unknown option is ignored. */
 export async function connect(options: ClientOptions): Promise<GrafanaClient> {
   const { orgId, caPem, env = {}, signal } = options;
   const { concurrency, timeoutMs, retryDelayMs } = withDefaults(options);

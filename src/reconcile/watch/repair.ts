@@ -1,5 +1,5 @@
-import { warning } from '../../model/diagnostic.js';
-import type { Plan } from '../../plan/types.js';
+import { type Diagnostic, warning } from '../../model/diagnostic.js';
+import type { Plan, PlannedEntry } from '../../plan/types.js';
 import { rollOut } from '../apply/rollout.js';
 import type { Fleet } from '../fleet/fleet.js';
 import type { Workspace } from '../fleet/workspace.js';
@@ -22,9 +22,6 @@ export interface Pass {
   emptyFiles: readonly string[];
 }
 
-const UNTRACKED =
-  'The rotation of some secrets cannot be seen in Grafana, so watch sends them once after each start, and when their value changes. To track them, set GRAFSYNC_FINGERPRINT_KEY, or keep them in Secrets Manager, SSM or Vault KV v2.';
-
 /** Applies what is due of plans that have been judged, and tells how the workspaces stand afterwards. */
 export async function repair(plans: ReadonlyMap<Workspace, Planned>, pass: Pass): Promise<Observed> {
   const { fleet, options, commit, watched } = pass;
@@ -41,9 +38,7 @@ export async function repair(plans: ReadonlyMap<Workspace, Planned>, pass: Pass)
     const outcomes = [...(own?.outcomes.values() ?? []), ...(own?.plugins?.values() ?? [])];
     state.writes += outcomes.filter((outcome) => outcome === 'applied').length;
     workspace.report(state.memory.contests.findings());
-    workspace.diagnostics = workspace.diagnostics.map((found) =>
-      found.code === 'untracked-secrets' ? { ...found, message: UNTRACKED } : found,
-    );
+    workspace.diagnostics = workspace.diagnostics.map(inWordsOfWatch);
     if (!planned || !own) return;
     if (outcomes.length > 0) {
       // The next look compares with this reading, so our own writes start no pass.
@@ -59,7 +54,14 @@ export async function repair(plans: ReadonlyMap<Workspace, Planned>, pass: Pass)
   return { plans: latest, checks: new Map([...progress].map(([workspace, { checks }]) => [workspace, checks])) };
 }
 
-function isStillToWrite({ change }: Planned['plan']['entries'][number]): boolean {
+/** The planner speaks of an apply, which sends untracked secrets each time. It knows nothing of `WriteMemory`. */
+function inWordsOfWatch(found: Diagnostic): Diagnostic {
+  const message =
+    'The rotation of some secrets cannot be seen in Grafana, so watch sends them once after each start, and when their value changes. To track them, set GRAFSYNC_FINGERPRINT_KEY, or keep them in Secrets Manager, SSM or Vault KV v2.';
+  return found.code === 'untracked-secrets' ? { ...found, message } : found;
+}
+
+function isStillToWrite({ change }: PlannedEntry): boolean {
   return change !== undefined && change.action !== 'refresh';
 }
 

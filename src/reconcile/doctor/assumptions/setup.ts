@@ -1,6 +1,6 @@
 import { hasCode } from '../../../grafana/failures.js';
 import { CODES } from '../../../model/codes.js';
-import { count, describePosition } from '../../../model/diagnostic.js';
+import { count, describePosition, listed } from '../../../model/diagnostic.js';
 import { toDiagnostic } from '../../../model/errors.js';
 import { type Assumption, differs, notTried, ok } from '../assumption.js';
 import { withoutAddresses } from '../shareable.js';
@@ -35,10 +35,7 @@ export const setup: Assumption[] = [
       const { errors, secretFields } = files;
       const unread = errors.filter(({ code }) => Object.hasOwn(CODES.References, code));
       const places = [...new Set(unread.map(({ file, line }) => describePosition({ file, line })))];
-      if (places.length > 0) {
-        const more = places.length > PLACES_SHOWN ? ` and ${places.length - PLACES_SHOWN} more` : '';
-        return differs(`${this.otherwise.message} See ${places.slice(0, PLACES_SHOWN).join(', ')}${more}.`);
-      }
+      if (places.length > 0) return differs(`${this.otherwise.message} See ${listed(places, PLACES_SHOWN)}.`);
       if (errors.length > 0) return notTried('The files have errors, so some references may not have been seen.');
       if (secretFields === 0) return ok('The files refer to no secret.');
       return ok(`${this.holds} They fill ${count(secretFields, 'field')}.`);
