@@ -146,3 +146,11 @@ function flatten(parts: readonly Part[]): Part[] {
 export function variablesIn(parts: readonly Part[]): Variable[] {
   return flatten(parts).filter((part) => part.kind === 'variable');
 }
+
+/** Also those that only help to name a variable, a file or a stored secret. */
+export function everyVariableIn(parts: readonly Part[]): Variable[] {
+  return flatten(parts).flatMap((part) => {
+    if (part.kind === 'text') return [];
+    return part.kind === 'lookup' ? everyVariableIn(part.argument) : [part, ...everyVariableIn(part.built ?? [])];
+  });
+}

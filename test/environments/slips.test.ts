@@ -29,6 +29,28 @@ it("a workspace's misspelt var does not fall back on the shared one and prune", 
   expect(org.all()).toHaveLength(2);
 });
 
+it.each([
+  ['with spaces in its braces', { database: '${ us_HOST }' }, []],
+  ['by a name that starts with a variable', { database: '${${AREA}_HOST}' }, []],
+  ['in the name of a secret', { secureJsonData: { password: '$__ssm{/${us_HOST}}' } }, []],
+  ["in an override's default", { overrides: { prod: { database: '${DB:-${us_HOST}}' } } }, []],
+  ['only behind an escape', { database: '$${us_HOST}' }, ['misspelt-var']],
+])('a var that is nearly a shared one, and is written %s', async (_, fields, codes) => {
+  const { repo, configure } = await prodWith({});
+  configure({ vars: { us_HOST: 'us.example', AREA: 'us' } }, { vars: { uk_HOST: 'uk.example' } });
+  repo.declare([source('a', fields)]);
+  expect((await repo.json('validate')).codes.filter((code) => code === 'misspelt-var')).toEqual(codes);
+});
+
+it('a misspelt var is not used by a comment, nor a list by a name that is built', async () => {
+  const { repo } = await prodWith({ vars: { acounts: ['a', 'b'] } });
+  repo.write(
+    'datasources/main.yaml',
+    `# forEach: acounts\n${repo.read('datasources/main.yaml')}    user: \${\${KEY}}\n`,
+  );
+  expect((await repo.json('validate')).codes).toContain('misspelt-var');
+});
+
 it('a blank after is an error, and an unknown code to ignore is a warning', async () => {
   const { repo, configure } = await prodWith({ after: null });
   expect(await repo.json('validate')).toMatchObject({ code: 1, codes: ['invalid-value'] });

@@ -1,6 +1,7 @@
 // An entry with an orgId goes to the workspace of that organisation.
 import type { Declared, DeletionValues, Environment, SourceFile } from '../../model/declared.js';
 import { partsOf, plainValue } from '../../secrets/bindings.js';
+import { everyVariableIn } from '../../secrets/template.js';
 import type { Workspace } from './workspace.js';
 
 type Item = Declared<Pick<DeletionValues, 'orgId'>>;
@@ -25,7 +26,7 @@ export async function forOwnOrganisation(workspace: Workspace, routing: Routing)
   // What its own vars say of an organisation, they say of this workspace.
   const ownVars = Object.keys(workspace.spec.declared?.values.vars ?? {});
   const followsOwnVar = ({ values: { orgId } }: Item) =>
-    typeof orgId === 'string' && orgId.split(/\W/).some((word) => ownVars.includes(word));
+    typeof orgId === 'string' && everyVariableIn(partsOf(orgId)).some(({ name }) => ownVars.includes(name));
 
   const foreign = itemsIn(files).filter(
     (item) =>
