@@ -2,7 +2,7 @@ import { dirname, resolve } from 'node:path';
 import { exists, findFiles } from '../../load/find.js';
 import type { Config } from '../../model/declared.js';
 import { count, type Diagnostic, error, notice } from '../../model/diagnostic.js';
-import { badOption, GrafsyncError } from '../../model/errors.js';
+import { GrafsyncError } from '../../model/errors.js';
 
 export const DEFAULT_SOURCES = 'datasources';
 const NO_SOURCES =
@@ -32,17 +32,6 @@ export class ConfiguredSources {
     this.lacksDefault = !sources && !exists(resolve(this.base, DEFAULT_SOURCES));
     this.common = sources ?? (this.lacksDefault ? [] : [DEFAULT_SOURCES]);
     this.extras = new Map(Object.entries(workspaces).map(([name, workspace]) => [name, workspace.sources ?? []]));
-  }
-
-  /** Where a workspace's new file goes: among its own sources, else among the common ones. */
-  firstFolder(workspace: string): string {
-    const [first = this.lacksDefault ? DEFAULT_SOURCES : undefined] = [
-      ...(this.extras.get(workspace) ?? []),
-      ...this.common,
-    ];
-    if (first === undefined || /[*?[{]|\.(ya?ml|json)$/i.test(first))
-      throw badOption('The first of the sources is no folder. Give --dir.');
-    return resolve(this.base, first);
   }
 
   of(workspace: string): SourcePaths {

@@ -1,8 +1,5 @@
 // Entries for the sources that git lacks, and where they go.
-import { readdirSync, statSync } from 'node:fs';
-import { join, parse, resolve } from 'node:path';
-import { Variables } from '../../load/convert/variables.js';
-import { decode } from '../../load/decode.js';
+import { join } from 'node:path';
 import type { Edit } from '../../load/edit/editor.js';
 import { uniqueStem } from '../../load/file-names.js';
 import { entryShape, inOrderOf } from '../../load/write.js';
@@ -10,6 +7,7 @@ import type { DataSourceSummary } from '../../model/data-source.js';
 import { KEY_ORDER } from '../../model/declared.js';
 import { error } from '../../model/diagnostic.js';
 import { type Exported, exportSources } from './exports.js';
+import { findFolder, variablesBeside } from './home.js';
 import type { Reading } from './reading.js';
 
 export interface Addition extends Exported {
@@ -21,9 +19,9 @@ export interface Addition extends Exported {
 
 export async function proposeAdditions(unmanaged: readonly DataSourceSummary[], reading: Reading): Promise<Addition[]> {
   if (unmanaged.length === 0) return [];
-  const { session, workspace, rules, snapshot, own } = reading;
+  const { session, workspace, rules, snapshot, declarations, own, others } = reading;
   const unread = own.diagnostics.find(({ code }) => code === 'unread-declarations');
-  const home = findHome(reading);
+  const home = findFolder(workspace, declarations.configured, others) ?? findLastFile(reading);
   if (unread || !home) {
     const why = unread
       ? 'a file may declare some that could not be read. Mend that first'
@@ -33,44 +31,34 @@ export async function proposeAdditions(unmanaged: readonly DataSourceSummary[], 
     );
     return [];
   }
-  const variables = new Variables();
-  for (const bytes of snapshot.all()) variables.reserveNamesIn(decode(bytes).text);
   const exported = await exportSources(unmanaged, {
     session,
     workspace,
     owner: rules.owner,
-    variables,
+    variables: variablesBeside(snapshot),
     severity: 'error',
   });
 
-  const stems = new Set(home.end ? [] : readdirSync(home.path).map((name) => parse(name).name.toLowerCase()));
   const additions = exported.map((one): Addition => {
     const entry = inOrderOf(KEY_ORDER, { ...one.entry, ...(home.isShared && { workspaces: [workspace.name] }) });
     const { name, uid, type } = one.source;
-    const edits: Edit[] = home.end ? [{ op: 'insert', ...home.end, value: entry, shape: entryShape(type) }] : [];
-    const path = home.end
-      ? home.path
-      : join(home.path, `${uniqueStem(workspace.pseudonyms.show({ name, uid }), stems)}.yaml`);
-    return { ...one, entry, path, edits };
+    if ('end' in home) {
+      const edit: Edit = { op: 'insert', ...home.end, value: entry, shape: entryShape(type) };
+      return { ...one, entry, path: home.path, edits: [edit] };
+    }
+    const stem = uniqueStem(workspace.pseudonyms.show({ name, uid }), home.stems);
+    return { ...one, entry, path: join(home.path, `${stem}.yaml`), edits: [] };
   });
   // Each goes in at the same index, and so before those that went in earlier.
-  return home.end ? additions.reverse() : additions;
+  return 'end' in home ? additions.reverse() : additions;
 }
 
-/** A folder of the workspace's own, else a common one, else the end of its last file. */
-function findHome({ declarations: { configured }, workspace, others, snapshot, own }: Reading) {
-  const isFolder = (path: string) => statSync(path, { throwIfNoEntry: false })?.isDirectory();
-  const absolute = (paths: readonly string[] = []) => paths.map((path) => resolve(configured.base, path));
-  const folder = absolute([...(configured.extras.get(workspace.name) ?? []), ...configured.common]).find(isFolder);
-  if (folder) {
-    // A glob may lead anywhere, and a folder holds those below it.
-    const mayRead = (path: string) =>
-      !statSync(path, { throwIfNoEntry: false }) || join(folder, '/').startsWith(join(path, '/'));
-    const isShared = [...others.keys()].some(({ name }) => absolute(configured.of(name).paths).some(mayRead));
-    return { path: folder, isShared, end: undefined };
+/** The last of the workspace's files that has a list to add to. */
+function findLastFile({ others, snapshot, own }: Reading) {
+  for (const { path } of own.files.toReversed()) {
+    const { end } = snapshot.outline(path);
+    if (!end) continue;
+    return { path, end, isShared: [...others.values()].some(({ files }) => files.some((file) => file.path === path)) };
   }
-  const path = own.files.findLast((file) => snapshot.outline(file.path).end)?.path;
-  if (path === undefined) return undefined;
-  const isShared = [...others.values()].some(({ files }) => files.some((file) => file.path === path));
-  return { path, isShared, end: snapshot.outline(path).end };
+  return undefined;
 }

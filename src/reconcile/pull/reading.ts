@@ -15,6 +15,7 @@ import type { Loaded } from '../fleet/workspace-files.js';
 import type { Workspace } from '../fleet/workspace.js';
 import { Observer } from '../observe/observer.js';
 import { rulesOf } from '../observe/rules.js';
+import { type Others, readOthers } from './home.js';
 import type { PullOptions } from './options.js';
 
 export interface Run {
@@ -34,8 +35,7 @@ export interface Reading extends Run {
   snapshot: Snapshot;
   declarations: Declarations;
   own: Loaded & { desired: DesiredState };
-  /** With their references unexpanded, which needs none of their variables or credentials. */
-  others: Map<Workspace, Loaded>;
+  others: Others;
   rules: PlanRules;
   observer: Observer;
   state: LiveState;
@@ -70,9 +70,7 @@ export async function read(run: Run): Promise<Reading | undefined> {
   workspace.acceptance.readEntriesOf(own.files);
   workspace.report(own.diagnostics);
   if (workspace.failed) return undefined;
-  const others = new Map<Workspace, Loaded>();
-  for (const other of fleet.configured)
-    if (other !== workspace) others.set(other, await declarations.unexpanded(other));
+  const others = await readOthers(workspace, fleet, declarations);
 
   const observer = new Observer(session, rules, workspace.pseudonyms);
   const first = await observer.observe(own.desired);
