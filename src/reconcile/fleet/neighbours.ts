@@ -1,7 +1,7 @@
 import { error } from '../../model/diagnostic.js';
 import { Expander, type ExpansionMode } from '../../secrets/expander.js';
-import { Fleet } from './fleet.js';
-import { Workspace } from './workspace.js';
+import type { Fleet } from './fleet.js';
+import type { Workspace } from './workspace.js';
 
 /** Another configured workspace on the same Grafana. */
 export interface Neighbour {

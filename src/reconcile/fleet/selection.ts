@@ -1,6 +1,6 @@
 import type { Config, Declared, Vars, WorkspaceValues } from '../../model/declared.js';
 import { badOption, GrafsyncError } from '../../model/errors.js';
-import { globToRegExp } from '../../model/glob.js';
+import { fitsAnyOf } from '../../model/glob.js';
 import type { RunOptions } from './options.js';
 
 export interface WorkspaceSpec {
@@ -29,15 +29,15 @@ export function selectWorkspaces<One extends { name: string; spec: WorkspaceSpec
   all: readonly One[],
   options: RunOptions,
 ): One[] {
-  const patterns = selectedGlobs(options).map((glob) => ({ glob, pattern: globToRegExp(glob) }));
-  const idle = patterns.find(({ pattern }) => !all.some(({ name }) => pattern.test(name)));
-  if (idle) {
-    const known = all[0]?.spec.declared
-      ? `Choose from: ${all.map(({ name }) => name).join(', ')}.`
-      : 'No grafsync.yaml lists any.';
-    throw new GrafsyncError('unknown-workspace', `No workspace matches "${idle.glob}". ${known}`);
+  const globs = selectedGlobs(options);
+  const names = all.map(({ name }) => name);
+  const idle = globs.find((glob) => !names.some(fitsAnyOf([glob])));
+  if (idle !== undefined) {
+    const known = all[0]?.spec.declared ? `Choose from: ${names.join(', ')}.` : 'No grafsync.yaml lists any.';
+    throw new GrafsyncError('unknown-workspace', `No workspace matches "${idle}". ${known}`);
   }
-  const chosen = all.filter(({ name }) => patterns.length === 0 || patterns.some(({ pattern }) => pattern.test(name)));
+  const isSelected = fitsAnyOf(globs);
+  const chosen = all.filter(({ name }) => globs.length === 0 || isSelected(name));
   if (chosen.length > 1 && (options.url ?? options.amgWorkspace) !== undefined) {
     throw badOption(
       `${options.url === undefined ? '--amg-workspace' : '--url'} is for one workspace, but grafsync.yaml has several. Choose with --workspace.`,

@@ -1,7 +1,7 @@
 import type { DataSource } from '../../model/data-source.js';
 import { GrafsyncError } from '../../model/errors.js';
 import type { Session } from '../fleet/session.js';
-import { Workspace } from '../fleet/workspace.js';
+import type { Workspace } from '../fleet/workspace.js';
 import { requireOrg } from './listing.js';
 
 export type SourceSelector = { uid: string } | { name: string } | { id: number };

@@ -10,7 +10,7 @@ import { aboutSource } from '../../plan/findings.js';
 import type { Session } from '../fleet/session.js';
 import type { Workspace } from '../fleet/workspace.js';
 import { readAttachments } from '../observe/attachments.js';
-import { toEntry } from '../observe/exported-entry.js';
+import { toEntry } from './exported-entry.js';
 
 export interface Exported {
   source: DataSource;
