@@ -1,7 +1,7 @@
 import type { AwsSettings, Declared, WorkspaceValues } from '../model/declared.js';
 import { type Diagnostic, error } from '../model/diagnostic.js';
 import { GrafsyncError, toDiagnostic } from '../model/errors.js';
-import { Expander, type Scope, valueOf } from './expander.js';
+import { Expander, problemsIn, type Scope, valueOf } from './expander.js';
 
 // Where a workspace's secrets are and who reads them must be known before any is read, so only variables may stand here.
 
@@ -37,8 +37,8 @@ export function expandAws(
     try {
       if (text !== undefined) settings[key] = expandSetting(key, text, scope);
     } catch (cause) {
-      const problems: unknown[] = cause instanceof AggregateError ? cause.errors : [cause];
-      diagnostics.push(...problems.map((problem) => ({ ...toDiagnostic(problem), ...declared.locate(['aws', key]) })));
+      const position = declared.locate(['aws', key]);
+      diagnostics.push(...problemsIn(cause).map((problem) => ({ ...toDiagnostic(problem), ...position })));
     }
   }
   const { roleArn, profile, externalId } = values.aws;

@@ -67,7 +67,7 @@ export class Expander {
     await Promise.all(this.#requested.values());
   }
 
-  /** Throws an AggregateError of every problem in the value. */
+  /** Throws every problem in the value at once, for `problemsIn`. */
   expand(text: string, site: Site): Piece[] {
     const problems: unknown[] = [];
     const attempt = <Item>(step: () => Item[]): Item[] => {
@@ -123,6 +123,10 @@ export class Expander {
     if (value === '') throw new GrafsyncError('empty-secret', `${piece.reference} is empty. Store a value there.`);
     return { ...piece, value, version: found.version };
   }
+}
+
+export function problemsIn(cause: unknown): unknown[] {
+  return cause instanceof AggregateError ? cause.errors : [cause];
 }
 
 /** The whole value, or undefined while a piece is unresolved. */

@@ -8,7 +8,7 @@ import { isIdentityField } from '../model/masking.js';
 import { Pseudonyms } from '../model/pseudonyms.js';
 import type { Redactor } from '../model/redactor.js';
 import { MASK, Secret } from '../model/secret.js';
-import { type Expander, isSensitive, isStored, type Piece, valueOf } from './expander.js';
+import { type Expander, isSensitive, isStored, type Piece, problemsIn, valueOf } from './expander.js';
 import { describeOrigin } from './origin.js';
 import { VariableProblem } from './variable-problems.js';
 
@@ -75,8 +75,7 @@ export class ItemExpansion<Values extends JsonObject> {
       for (const piece of pieces) if (piece.value && isSensitive(piece)) this.#around.redactor.add(piece.value);
       return pieces;
     } catch (cause) {
-      const problems: unknown[] = cause instanceof AggregateError ? cause.errors : [cause];
-      for (const problem of problems) this.#report(problem, path);
+      for (const problem of problemsIn(cause)) this.#report(problem, path);
       return [{ origin: 'variable', reference: '', value: undefined }];
     }
   }

@@ -15,9 +15,9 @@ export function addAdoptionCommands(program: Command): void {
     .command('export')
     .description('write one file per live data source, with references for its secrets')
     .argument('[uids...]', 'only these, by uid or name')
-    .option('--dir <folder>', 'where to write (default: the first of sources in grafsync.yaml, else datasources/)')
+    .option('--dir <folder>', 'write plain files there (default: add to the sources, for this workspace alone)')
     .option('--owner <name>', "also export this owner's data sources (default: owner in grafsync.yaml)")
-    .option('--force', 'overwrite files that exist')
+    .option('--force', 'overwrite files that exist in --dir')
     .addHelpText('after', examples('export', 'export logs --workspace prod --dir prod-only'));
   addConnectionFlags(exportCommand).action(async (uids: string[], flags: Flags<ExportOptions>) => {
     const run = new Invocation(flags);

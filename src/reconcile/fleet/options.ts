@@ -74,7 +74,7 @@ export interface ApplyOptions extends RuleOptions {
 }
 
 export interface ExportOptions extends RunOptions {
-  /** The default is the first of `sources` in grafsync.yaml, else datasources/. */
+  /** Gets plain files. Without it, what git lacks is added to the sources, for this workspace alone. */
   dir?: string | undefined;
   /** Only these data sources. A name serves too. */
   uids?: readonly string[] | undefined;
