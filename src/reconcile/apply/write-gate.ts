@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import pLimit, { type LimitFunction } from 'p-limit';
 import { hasCode } from '../../grafana/failures.js';
 
@@ -7,6 +8,7 @@ const FAILURES_BEFORE_ALONE = 2;
 /** Bounds the writes in flight, and narrows that bound for a server that fails overlapping writes, as SQLite does. */
 export class WriteGate {
   readonly #limit: LimitFunction;
+  readonly #oneByOne = pLimit(1);
   readonly #failures = new WeakMap<object, number>();
   readonly #haveNarrowed = new WeakSet<object>();
   #width: number;
@@ -23,7 +25,11 @@ export class WriteGate {
     this.#wantingAlone += alone;
     this.#adjust();
     try {
-      return await this.#limit(() => this.#watch(write, send));
+      const result = await this.#limit(() => this.#watch(write, send));
+      // Replies come in bursts, and undici sends only between turns of the event loop. With one reply to a turn, the
+      // next write leaves at once, and not after the whole burst has been checked and printed.
+      await this.#oneByOne(() => nextTurn());
+      return result;
     } finally {
       this.#wantingAlone -= alone;
       this.#adjust();
