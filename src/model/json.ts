@@ -28,32 +28,37 @@ export function parseJsonWithNumbersAsText(text: string): Json | undefined {
 }
 
 /** Own keys only, so that a user's key named `constructor` or `__proto__` is just a key. */
-function childOf(value: Json | undefined, key: Path[number]): Json | undefined {
-  if (typeof value !== 'object' || value === null || !Object.hasOwn(value, key)) return undefined;
-  return Array.isArray(value) ? value[Number(key)] : value[key];
+function follow(root: Json | undefined, path: Path): Json | undefined {
+  let value = root;
+  for (let depth = 0; depth < path.length; depth++) {
+    const key = path[depth] ?? '';
+    if (typeof value !== 'object' || value === null || !Object.hasOwn(value, key)) return undefined;
+    value = Array.isArray(value) ? value[Number(key)] : value[key];
+  }
+  return value;
 }
 
 export function valueAt(root: Json | undefined, ...path: Path): Json | undefined {
-  return path.reduce(childOf, root);
+  return follow(root, path);
 }
 
 export function textAt(root: Json | undefined, ...path: Path): string {
-  const value = path.reduce(childOf, root);
+  const value = follow(root, path);
   return typeof value === 'string' ? value : '';
 }
 
 export function numberAt(root: Json | undefined, ...path: Path): number | undefined {
-  const value = path.reduce(childOf, root);
+  const value = follow(root, path);
   return typeof value === 'number' ? value : undefined;
 }
 
 export function listAt(root: Json | undefined, ...path: Path): Json[] {
-  const value = path.reduce(childOf, root);
+  const value = follow(root, path);
   return Array.isArray(value) ? value : [];
 }
 
 export function objectAt(root: Json | undefined, ...path: Path): JsonObject {
-  const value = path.reduce(childOf, root);
+  const value = follow(root, path);
   return isJsonObject(value) ? value : {};
 }
 

@@ -1,5 +1,14 @@
 import type { DataSourceSummary } from './data-source.js';
-import { compareText, listAt, numberAt, objectAt, parseJson, textAt, valueAt } from './json.js';
+import {
+  compareText,
+  isJsonObject,
+  type Json,
+  type JsonObject,
+  numberAt,
+  objectAt,
+  parseJson,
+  textAt,
+} from './json.js';
 import { MARKER_KEY } from './plugin-types.js';
 
 /** What grafsync remembers of a data source. This is stored data: docs/safety.md gives its format. */
@@ -58,6 +67,7 @@ interface LaterMarker {
 const FORMAT = 1;
 const NO_TEXTS: ReadonlyMap<string, string> = new Map();
 
+const TIME = /^\d{4}-\d\d-\d\dT[\d:.]+Z$/;
 export const COMMIT_ID = /^[\da-f]{7,64}$/;
 
 export function formatMarker(marker: Marker | PreflightMarker): string {
@@ -92,56 +102,65 @@ type Marked = Pick<DataSourceSummary, 'uid' | 'jsonData'>;
 type AnyMarker = Marker | PreflightMarker | LaterMarker;
 
 /** A plan asks for each source's marker several times. */
-const parsed = new WeakMap<Marked, AnyMarker | undefined>();
+const parsed = new WeakMap<Marked, AnyMarker | null>();
 
 /** Undefined when there is no marker, or when it is damaged or was copied from another data source. */
 export function readAnyMarker(source: Marked): AnyMarker | undefined {
-  if (!parsed.has(source)) parsed.set(source, parseMarker(source));
-  return parsed.get(source);
+  let marker = parsed.get(source);
+  if (marker === undefined) parsed.set(source, (marker = parseMarker(source) ?? null));
+  return marker ?? undefined;
 }
 
-function parseMarker(source: Marked): AnyMarker | undefined {
-  const text = textAt(source.jsonData, MARKER_KEY);
-  const json = text === '' ? undefined : parseJson(text);
-  const format = numberAt(json, 'v') ?? 0;
-  if (format > FORMAT) return { kind: 'later' };
-  if (format !== FORMAT || textAt(json, 'uid') !== source.uid) return undefined;
+function parseMarker({ uid, jsonData }: Marked): AnyMarker | undefined {
+  const text = textAt(jsonData, MARKER_KEY);
+  if (text === '') return undefined;
+  const json = objectAt(parseJson(text));
+  if (typeof json.v === 'number' && json.v > FORMAT) return { kind: 'later' };
+  if (json.v !== FORMAT || (textOf(json.uid) ?? '') !== uid) return undefined;
 
-  const head = { uid: source.uid, owner: textAt(json, 'owner') || undefined };
-  const kind = textAt(json, 'kind');
-  const textsAt = (key: string) => listAt(json, key).map((text) => textAt(text));
-  if (kind === 'preflight')
-    return { kind, ...head, createdAt: numberAt(json, 'createdAt') ?? 0, masked: textsAt('masked') };
-  if (kind !== '') return { kind: 'later' };
-  const mapAt = (key: string) => {
-    const entries = Object.entries(objectAt(json, key));
-    return entries.length === 0 ? NO_TEXTS : new Map(entries.map(([name, text]) => [name, textAt(text)]));
-  };
-  // Anyone who may edit the source can write these, and they are shown.
-  const shaped = (key: string, shape: RegExp) => (shape.test(textAt(json, key)) ? textAt(json, key) : undefined);
-  const [settings, at] = [textAt(json, 'settings'), shaped('at', /^\d{4}-\d\d-\d\dT[\d:.]+Z$/)];
+  const [kind, owner, masked] = [textOf(json.kind), textOf(json.owner), textsOf(json.masked)];
+  if (kind === 'preflight') return { kind, uid, owner, createdAt: numberAt(json.createdAt) ?? 0, masked };
+  if (kind !== undefined) return { kind: 'later' };
   return {
     kind: 'managed',
-    ...head,
-    protect: valueAt(json, 'protect') === true,
-    version: numberAt(json, 'version') ?? 0,
-    secrets: mapAt('secrets'),
-    masked: textsAt('masked'),
-    write: textAt(json, 'write') || undefined,
-    workspace: textAt(json, 'workspace') || undefined,
-    references: mapAt('references'),
-    applied:
-      settings && at
-        ? {
-            settings,
-            at,
-            ignored: textsAt('ignored'),
-            attachments: mapAt('attachments'),
-            unfinished: mapAt('unfinished'),
-            commit: shaped('commit', COMMIT_ID),
-          }
-        : undefined,
+    uid,
+    owner,
+    protect: json.protect === true,
+    version: numberAt(json.version) ?? 0,
+    secrets: mapOf(json.secrets),
+    masked,
+    write: textOf(json.write),
+    workspace: textOf(json.workspace),
+    references: mapOf(json.references),
+    applied: parseApplied(json),
   };
+}
+
+function parseApplied(json: JsonObject): Applied | undefined {
+  const settings = textOf(json.settings);
+  // Anyone who may edit the source can write the time and the commit, and they are shown.
+  const at = textOf(json.at, TIME);
+  if (!settings || !at) return undefined;
+  return {
+    settings,
+    at,
+    ignored: textsOf(json.ignored),
+    attachments: mapOf(json.attachments),
+    unfinished: mapOf(json.unfinished),
+    commit: textOf(json.commit, COMMIT_ID),
+  };
+}
+
+function textOf(value: Json | undefined, shape?: RegExp): string | undefined {
+  return typeof value === 'string' && value !== '' && (shape?.test(value) ?? true) ? value : undefined;
+}
+
+function textsOf(value: Json | undefined): string[] {
+  return Array.isArray(value) ? value.map((text) => textAt(text)) : [];
+}
+
+function mapOf(value: Json | undefined): ReadonlyMap<string, string> {
+  return isJsonObject(value) ? new Map(Object.entries(value).map(([name, text]) => [name, textAt(text)])) : NO_TEXTS;
 }
 
 export function readMarker(source: Marked): Marker | undefined {

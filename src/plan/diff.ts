@@ -18,20 +18,24 @@ import type { PatchOperation } from '../model/report.js';
 
 /** Settings in a form where all that means the same to Grafana is equal. */
 export function comparable(settings: Settings): JsonObject {
-  const { name, type, access, url, user, database, basicAuth, basicAuthUser, withCredentials, isDefault } = settings;
-  return withoutEmpty({
-    name,
-    type: canonicalType(type),
-    access,
-    url,
-    user,
-    database,
-    basicAuth,
-    basicAuthUser,
-    withCredentials,
-    isDefault,
+  return withoutEmpty(comparedFields(settings));
+}
+
+/** The same, before empty values are dropped. The keys are in order already, which spares the sorting. */
+export function comparedFields(settings: Settings): JsonObject {
+  return {
+    access: settings.access,
+    basicAuth: settings.basicAuth,
+    basicAuthUser: settings.basicAuthUser,
+    database: settings.database,
+    isDefault: settings.isDefault,
     jsonData: omitKeys(settings.jsonData, RESERVED_KEYS),
-  });
+    name: settings.name,
+    type: canonicalType(settings.type),
+    url: settings.url,
+    user: settings.user,
+    withCredentials: settings.withCredentials,
+  };
 }
 
 /** With its keys sorted, and without the ones whose value is null, '', [] or {}. */

@@ -1,10 +1,10 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import type { Json } from '../model/json.js';
 
 const DIGEST_LENGTH = 16;
 
 export function digestOf(value: Json): string {
-  return createHash('sha256').update(JSON.stringify(value)).digest('base64url').slice(0, DIGEST_LENGTH);
+  return hash('sha256', JSON.stringify(value), 'base64url').slice(0, DIGEST_LENGTH);
 }
 
 /** Its items have no order. */

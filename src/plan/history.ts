@@ -16,7 +16,7 @@ import { type Applied, readMarker } from '../model/marker.js';
 import { UI_ADDED_KEYS } from '../model/plugin-types.js';
 import type { Change, Moved, SecretChange, SecretReason } from '../model/report.js';
 import type { PlannedAttachment } from './attachments/table.js';
-import { comparable, isSame, withoutEmpty } from './diff.js';
+import { comparable, comparedFields, isSame, withoutEmpty } from './diff.js';
 import { attachmentDigest, digestOf } from './digest.js';
 import { leftToGrafana } from './ignored.js';
 import { mayBeUnfinished } from './unfinished.js';
@@ -35,7 +35,7 @@ export interface Sides {
 
 function settingsDigest(settings: Settings, ignored: readonly string[]): string {
   const left = [...ignored.map(fromPointer), ...UI_ADDED_PATHS];
-  const compared = left.reduce((rest, path) => withValueAt(rest, path, undefined), comparable(settings));
+  const compared = left.reduce((rest, path) => withValueAt(rest, path, undefined), comparedFields(settings));
   return digestOf(withoutEmpty(objectAt(withoutTrailingNulls(compared))));
 }
 

@@ -34,6 +34,8 @@ export function lintExpanded(
 }
 
 function expandedValues({ values, each }: Declared<EntryValues>, source: DesiredSource): Diagnostic[] {
+  // What holds no reference was judged as it was read.
+  if (!holdsReference(JSON.stringify(values))) return [];
   const found: Diagnostic[] = [];
   const subject: Subject = {
     values: { ...values, ...source.settings },
@@ -55,11 +57,10 @@ function relations(written: EntryValues, source: DesiredSource, isOffline: boole
   const basicAuth =
     source.settings.basicAuth || (holdsReference(written.basicAuth) ? MASK : (written.basicAuth ?? null));
   const picture = pictureOf(source, { basicAuth });
-  return (typeInfo(source.settings.type)?.relations ?? [])
-    .flatMap((relation) => (relation.since ? [] : breachesOf(relation, picture)))
-    .flatMap(({ path, mayBeHeld, ...breach }): Diagnostic[] => {
-      if (!mayBeHeld) return [{ ...breach, ...source.locate(path) }];
-      const message = `${breach.message} If Grafana holds that already, all is well: a plan can tell.`;
-      return isOffline ? [{ ...breach, severity: 'notice', message, ...source.locate(path) }] : [];
-    });
+  const undated = (typeInfo(source.settings.type)?.relations ?? []).filter(({ since }) => !since);
+  return breachesOf(undated, picture).flatMap(({ path, mayBeHeld, ...breach }): Diagnostic[] => {
+    if (!mayBeHeld) return [{ ...breach, ...source.locate(path) }];
+    const message = `${breach.message} If Grafana holds that already, all is well: a plan can tell.`;
+    return isOffline ? [{ ...breach, severity: 'notice', message, ...source.locate(path) }] : [];
+  });
 }

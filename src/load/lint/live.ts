@@ -13,17 +13,16 @@ export interface Held {
 }
 
 export function dependsOnVersion(source: DesiredSource): boolean {
-  return relationsOf(source).some((relation) => relation.since && breachesOf(relation, pictureOf(source)).length > 0);
+  const dated = relationsOf(source).filter(({ since }) => since);
+  return dated.length > 0 && breachesOf(dated, pictureOf(source)).length > 0;
 }
 
-export function liveBreaches(source: DesiredSource, { secrets, ...fields }: Held, server: ServerFacts): Breach[] {
-  const picture = pictureOf(source, fields, secrets);
-  return relationsOf(source).flatMap((relation) => {
-    const { since, needs } = relation;
-    if (since)
-      return isAtLeast(server, ...(server.isAmg ? since.amg : since.grafana)) ? breachesOf(relation, picture) : [];
-    return needs ? breachesOf(relation, picture).filter(({ mayBeHeld }) => mayBeHeld) : [];
-  });
+export function liveBreaches(source: DesiredSource, held: Held, server: ServerFacts): Breach[] {
+  const picture = pictureOf(source, { url: held.url, basicAuthUser: held.basicAuthUser }, held.secrets);
+  const relations = relationsOf(source);
+  const needing = relations.filter(({ since, needs }) => needs && !since);
+  const dated = relations.filter(({ since }) => since && isAtLeast(server, ...since[server.isAmg ? 'amg' : 'grafana']));
+  return [...breachesOf(needing, picture).filter(({ mayBeHeld }) => mayBeHeld), ...breachesOf(dated, picture)];
 }
 
 /** A type that comes from a secret would be given away by any finding. */

@@ -39,7 +39,7 @@ export function pictureOf(
   heldSecrets: readonly string[] = [],
 ): Picture {
   const secureJsonData = Object.fromEntries([...source.secrets.keys(), ...heldSecrets].map((key) => [key, true]));
-  return view(source, { ...source.settings, ...fields, secureJsonData }, pathOfField);
+  return view(source, Object.assign({ secureJsonData }, source.settings, fields), pathOfField);
 }
 
 function view(source: DesiredSource, settings: JsonObject, pathOf: (field: string) => Path): Picture {
@@ -61,8 +61,10 @@ function view(source: DesiredSource, settings: JsonObject, pathOf: (field: strin
       const path = pathOf(field);
       const [holder, stem] = [valueAt(settings, ...path.slice(0, -1)), String(path.at(-1)).slice(0, -1)];
       if (typeof holder !== 'object' || holder === null) return [];
-      const endings = Object.keys(holder).flatMap((key) => (key.startsWith(stem) ? key.slice(stem.length) : []));
-      return endings.filter((ending) => /^\d{1,3}$/.test(ending));
+      return Object.keys(holder)
+        .filter((key) => key.startsWith(stem))
+        .map((key) => key.slice(stem.length))
+        .filter((ending) => /^\d{1,3}$/.test(ending));
     },
     numbered: (number) => view(source, settings, (field) => pathOfField(field).map((key) => key.replace('#', number))),
   };

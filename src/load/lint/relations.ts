@@ -1,7 +1,7 @@
 // Settings that depend on each other. The type schemas hold the relations, and docs/types.md describes their form.
 import type { Code } from '../../model/codes.js';
 import { describePath, type Json, type Path } from '../../model/json.js';
-import { groupBy } from '../../model/memo.js';
+import { groupBy, remembered } from '../../model/memo.js';
 import { isBlank, mayBeHeld, type Picture } from './picture.js';
 
 /** On or filled in; off or absent; absent; one of these values; text that fits a pattern; or text that is one. */
@@ -39,15 +39,25 @@ export interface Breach {
   mayBeHeld?: boolean;
 }
 
-/** What `picture` breaks of a relation. `since` is for the caller to judge. */
-export function breachesOf(relation: Relation, picture: Picture): Breach[] {
-  if (relation.each === undefined) return judge(relation, picture);
-  return picture.numbersOf(relation.each).flatMap((number) => judge(relation, picture.numbered(number)));
+const patterns = new Map<string, RegExp>();
+
+/** What `picture` breaks of these relations. `since` is for the caller to judge. */
+export function breachesOf(relations: readonly Relation[], picture: Picture): Breach[] {
+  const breaches: Breach[] = [];
+  for (const relation of relations) {
+    const views = relation.each === undefined ? [picture] : picture.numbersOf(relation.each).map(picture.numbered);
+    for (const view of views) if (holds(relation, view)) breaches.push(...judge(relation, view));
+  }
+  return breaches;
+}
+
+function holds({ when }: Relation, picture: Picture): boolean {
+  for (const field in when) if (!passes(picture, field, when[field])) return false;
+  return true;
 }
 
 function judge(relation: Relation, picture: Picture): Breach[] {
-  const { when, needs, foreign, captured, message = '', code = 'doubtful-value' } = relation;
-  for (const field in when) if (!passes(picture, field, when[field])) return [];
+  const { needs, foreign, captured, message = '', code = 'doubtful-value' } = relation;
   if (needs) return unmetNeeds(relation, picture);
   if (foreign) return foreignFields(relation, picture);
   const broken = captured && differsFromCapture(captured, relation, picture) ? captured : relation.broken;
@@ -59,7 +69,7 @@ function differsFromCapture(field: string, { when = {} }: Relation, picture: Pic
   const [source = '', test] = Object.entries(when)[0] ?? [];
   const text = picture.valueOf(source);
   if (typeof text !== 'string' || !test || typeof test !== 'object' || !('matches' in test)) return false;
-  return passes(picture, field) && picture.valueOf(field) !== new RegExp(test.matches).exec(text)?.[1];
+  return passes(picture, field) && picture.valueOf(field) !== patternOf(test).exec(text)?.[1];
 }
 
 /** What Grafana may hold is a breach of its own, since it is settled later. */
@@ -122,7 +132,11 @@ function fits(value: Json | undefined, test: Test): boolean {
   if (typeof test === 'boolean') return test !== isBlank(value);
   if (Array.isArray(test)) return test.includes(isBlank(value) ? null : (value ?? null));
   if (typeof value !== 'string') return false;
-  return 'matches' in test ? new RegExp(test.matches).test(value) : test.isRegex === isRegex(value);
+  return 'matches' in test ? patternOf(test).test(value) : test.isRegex === isRegex(value);
+}
+
+function patternOf({ matches }: { matches: string }): RegExp {
+  return remembered(patterns, matches, () => new RegExp(matches));
 }
 
 function isRegex(text: string): boolean {

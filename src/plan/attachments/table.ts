@@ -28,7 +28,7 @@ export type AttachmentValues = DesiredSource['attachments'];
 export type PlannedAttachment = Comparison<AttachmentRoutes> & { key: AttachmentKey };
 
 function each(values: AttachmentValues): [AttachmentKey, Json][] {
-  return ATTACHMENT_KEYS.flatMap((key) => (values[key] === undefined ? [] : [[key, values[key]]]));
+  return ATTACHMENT_KEYS.filter((key) => values[key] !== undefined).map((key) => [key, values[key] ?? null]);
 }
 
 /** The same routes, but names are looked up only once. */
