@@ -83,7 +83,7 @@ function exchange(dispatcher: Dispatcher, origin: string, request: HttpRequest, 
         },
         onResponseEnd() {
           clearTimeout(timer);
-          resolve({ status: head.status, headers: head.headers, body: Buffer.concat(chunks).toString() });
+          resolve({ status: head.status, headers: head.headers, body: textOf(chunks) });
         },
         onResponseError(_, cause) {
           clearTimeout(timer);
@@ -92,4 +92,9 @@ function exchange(dispatcher: Dispatcher, origin: string, request: HttpRequest, 
       },
     );
   });
+}
+
+/** Most replies come in one piece, which needs no copy. */
+function textOf(chunks: readonly Buffer[]): string {
+  return String(chunks.length === 1 ? chunks[0] : Buffer.concat(chunks));
 }

@@ -82,7 +82,7 @@ export class Transport {
 /** Text as one segment of a path. Dots are encoded too, so that no server on the way takes them for a folder. */
 export function segment(text: string | number): string {
   if (text === '') throw new GrafsyncError('bad-value', 'A data source cannot be addressed by an empty name or uid.');
-  const encoded = encodeURIComponent(Buffer.from(String(text)).toString());
+  const encoded = encodeURIComponent(String(text).toWellFormed());
   return /^\.+$/.test(encoded) ? encoded.replaceAll('.', '%2E') : encoded;
 }
 

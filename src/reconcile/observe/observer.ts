@@ -25,6 +25,7 @@ export class Observer {
   readonly #pseudonyms: Pseudonyms;
   readonly #records = new Map<string, Promise<DataSource | undefined>>();
   #listing: Promise<Listing> | undefined;
+  #plugins: Promise<string[] | undefined> | undefined;
   #isReadingAhead = false;
 
   constructor(session: Session, rules: PlanRules, pseudonyms: Pseudonyms) {
@@ -41,7 +42,10 @@ export class Observer {
   async readAhead(): Promise<void> {
     this.#isReadingAhead = true;
     try {
-      const queue = (await this.listing()).sources.values();
+      const { sources } = await this.listing();
+      // Whatever is declared will be created, and a create needs its plugin.
+      if (sources.length === 0) await this.#installedPlugins();
+      const queue = sources.values();
       const work = async () => {
         for (const source of queue) {
           if (!this.#isReadingAhead) return;
@@ -102,6 +106,10 @@ export class Observer {
     });
   }
 
+  #installedPlugins(): Promise<string[] | undefined> {
+    return (this.#plugins ??= ifOffered(this.#session.client.catalog.plugins()));
+  }
+
   #attachments(matches: readonly Match[]): Promise<LiveAttachments> {
     const uidsFor = (key: AttachmentKey) => {
       const declaring = matches.filter(({ desired }) => key in desired.attachments);
@@ -120,7 +128,7 @@ export class Observer {
       needed.version || matches.some(({ desired }) => needsVersion(desired.attachments))
         ? ifOffered(catalog.version())
         : undefined,
-      needed.plugins ? ifOffered(catalog.plugins()) : undefined,
+      needed.plugins ? this.#installedPlugins() : undefined,
       this.#session.isAmg || (needed.isAmg ? ifOffered(catalog.blocksHealthRoute()) : undefined),
     ]);
     const [, major, minor] = /^v?(\d+)\.(\d+)/.exec(version ?? '') ?? [];

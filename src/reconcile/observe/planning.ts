@@ -94,6 +94,8 @@ export async function planFleet(fleet: Fleet, options: PlanningOptions): Promise
 
 /** A source may exist in only some workspaces, so a target must fit in any one. */
 function requireEveryTarget(plans: readonly Planned[]): void {
+  const targets = plans[0]?.rules.targets ?? [];
+  if (targets.length === 0) return;
   const uids = plans.flatMap(({ plan, desired }) => [
     ...desired.deletions.flatMap(({ uid }) => uid ?? []),
     ...plan.entries.map(({ uid }) => uid),
@@ -101,7 +103,7 @@ function requireEveryTarget(plans: readonly Planned[]): void {
     ...plan.bystanders.filter(({ action }) => action === 'orphan').map(({ uid }) => uid),
     ...plan.protectedUids,
   ]);
-  const idle = plans[0]?.rules.targets.find((glob) => !uids.some(fitsAnyOf([glob])));
+  const idle = targets.find((glob) => !uids.some(fitsAnyOf([glob])));
   if (idle === undefined) return;
   throw new GrafsyncError(
     'bad-target',
