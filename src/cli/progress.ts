@@ -1,5 +1,6 @@
 import { MAX_WAKING_MINUTES } from '../grafana/channel.js';
 import type { RunEvent } from '../model/events.js';
+import { SOLE_WORKSPACE } from '../model/sole-workspace.js';
 import { safeLine } from '../report/safe-text.js';
 
 const PHASES = {
@@ -34,7 +35,7 @@ export class Progress {
   }
 
   readonly onEvent = (event: RunEvent): void => {
-    const prefix = event.workspace === 'default' ? '' : `${event.workspace}: `;
+    const prefix = event.workspace === SOLE_WORKSPACE ? '' : `${event.workspace}: `;
     if (event.type === 'request') {
       this.#log(`${prefix}${event.method} ${event.path} ${event.status ?? 'no reply'} ${event.durationMs} ms`);
     } else if (event.type === 'phase') {

@@ -2,6 +2,7 @@ import { styleText } from 'node:util';
 import { type Diagnostic, listed } from '../model/diagnostic.js';
 import { toDiagnostic } from '../model/errors.js';
 import type { Report } from '../model/report.js';
+import { SOLE_WORKSPACE } from '../model/sole-workspace.js';
 import { renderDiagnostics } from '../report/diagnostics.js';
 import type { Paint } from '../report/paint.js';
 import { safeLine } from '../report/safe-text.js';
@@ -49,7 +50,7 @@ export async function askToApply({ workspaces }: Report, signal: AbortSignal | u
         status !== 'error' &&
         (plugins !== undefined || changes.some(({ action }) => action !== 'orphan' && action !== 'unmanaged')),
     )
-    .map(({ name, url }) => (name === 'default' && url ? url : name));
+    .map(({ name, url }) => (name === SOLE_WORKSPACE && url ? url : name));
   const { createInterface } = await import('node:readline');
   const prompt = createInterface({ input: process.stdin, output: process.stderr, signal });
   const answer = await new Promise<string | undefined>((resolve) => {

@@ -1,10 +1,10 @@
 import { maskedIn } from '../model/marker.js';
 import type { Report } from '../model/report.js';
 import { matchSources } from '../plan/match.js';
-import { checkSources } from '../reconcile/apply/verify.js';
 import { Declarations } from '../reconcile/fleet/declarations.js';
 import type { SourceOptions } from '../reconcile/fleet/options.js';
 import { reportOnFleet } from '../reconcile/fleet/results.js';
+import { checkSources } from '../reconcile/observe/checks.js';
 import { listSources, withUnlisted } from '../reconcile/observe/listing.js';
 import { reportWorkspace } from '../reconcile/observe/workspace-report.js';
 

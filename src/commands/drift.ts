@@ -1,10 +1,10 @@
 import type { Diagnostic } from '../model/diagnostic.js';
 import type { Report } from '../model/report.js';
 import { ATTACHMENTS } from '../plan/attachments/table.js';
-import { checkSources } from '../reconcile/apply/verify.js';
 import type { Fleet } from '../reconcile/fleet/fleet.js';
 import type { DriftOptions } from '../reconcile/fleet/options.js';
 import { reportOnFleet } from '../reconcile/fleet/results.js';
+import { checkSources } from '../reconcile/observe/checks.js';
 import { type Observed, reportDrift, withRerun } from '../reconcile/observe/drift-report.js';
 import { planFleet } from '../reconcile/observe/planning.js';
 

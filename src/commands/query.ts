@@ -4,10 +4,10 @@ import type { Inspection } from '../model/inspection.js';
 import { type JsonObject, mapLeaves } from '../model/json.js';
 import { isCoreSqlType } from '../model/plugin-types.js';
 import { Redactor } from '../model/redactor.js';
-import { DEFAULT_RANGE, queryFor } from '../reconcile/apply/verify.js';
 import { DRY_RUN, type OptionKinds } from '../reconcile/fleet/known-options.js';
 import type { RunOptions } from '../reconcile/fleet/options.js';
 import { askEach } from '../reconcile/fleet/results.js';
+import { DEFAULT_RANGE, queryFor } from '../reconcile/observe/checks.js';
 import { findSource } from '../reconcile/observe/find-source.js';
 
 export interface QueryOptions extends RunOptions {

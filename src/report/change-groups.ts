@@ -3,6 +3,7 @@ import { count, listed } from '../model/diagnostic.js';
 import { groupBy } from '../model/memo.js';
 import { ACTIONS, type Change, type Report } from '../model/report.js';
 import { MASK } from '../model/secret.js';
+import { SOLE_WORKSPACE } from '../model/sole-workspace.js';
 import {
   changedFields,
   type ChangeLine,
@@ -98,7 +99,7 @@ function sourcesOf({ members }: ChangeGroup): PlacedChange[][] {
 /** Empty for the one workspace of a run without any in grafsync.yaml. */
 function inWorkspaces(members: readonly PlacedChange[], most: number): string {
   const names = [...new Set(members.map(({ workspace }) => workspace))];
-  return names.every((name) => name === 'default') ? '' : ` in ${listed(names, most)}`;
+  return names.every((name) => name === SOLE_WORKSPACE) ? '' : ` in ${listed(names, most)}`;
 }
 
 /** What follows the action in a heading: the sources, their workspaces and the fields. */

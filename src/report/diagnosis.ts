@@ -1,4 +1,5 @@
 import type { Diagnosis, Finding, FindingStatus } from '../model/diagnosis.js';
+import { SOLE_WORKSPACE } from '../model/sole-workspace.js';
 import { renderDiagnostics } from './diagnostics.js';
 import { type Paint, plain, type Style } from './paint.js';
 import { fenced, markdownText, safeLine } from './safe-text.js';
@@ -15,7 +16,7 @@ export function renderDiagnosis({ workspaces }: Diagnosis, paint: Paint = plain)
         ({ id, status, message }) =>
           `${paint(STYLES[status], status.padEnd(STATUS_WIDTH))}  ${id.padEnd(idWidth)}  ${safeLine(message)}\n`,
       );
-      const heading = name === 'default' ? '' : `${paint('bold', `Workspace ${safeLine(name)}`)}\n`;
+      const heading = name === SOLE_WORKSPACE ? '' : `${paint('bold', `Workspace ${safeLine(name)}`)}\n`;
       return `${heading}${lines.join('')}\n${tally(findings)}\n`;
     })
     .join('\n');
@@ -28,7 +29,7 @@ export function renderDiagnosisMarkdown({ workspaces, diagnostics }: Diagnosis):
       ({ id, status, message }) =>
         `| ${status === 'differs' ? '**differs**' : status} | \`${id}\` | ${markdownText(message)} |\n`,
     );
-    const heading = name === 'default' ? '' : `### ${markdownText(name)}\n\n`;
+    const heading = name === SOLE_WORKSPACE ? '' : `### ${markdownText(name)}\n\n`;
     return `${heading}${tally(findings)}\n\n| Status | Assumption | Finding |\n|---|---|---|\n${rows.join('')}`;
   });
   const problems = diagnostics.length > 0 ? [fenced(renderDiagnostics(diagnostics))] : [];

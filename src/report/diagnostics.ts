@@ -1,5 +1,6 @@
 import { count, describePosition, type Diagnostic, listed } from '../model/diagnostic.js';
 import { groupBy } from '../model/memo.js';
+import { SOLE_WORKSPACE } from '../model/sole-workspace.js';
 import { type Paint, plain } from './paint.js';
 import { safeLine } from './safe-text.js';
 
@@ -8,7 +9,7 @@ const REPEATS_SHOWN = 8;
 
 /** The one workspace of a run without any in grafsync.yaml goes unnamed. */
 export function workspacePrefix(workspace: string | undefined): string {
-  return workspace === undefined || workspace === 'default' ? '' : `[${workspace}] `;
+  return workspace === undefined || workspace === SOLE_WORKSPACE ? '' : `[${workspace}] `;
 }
 
 /** A finding, and where the same cause shows again. */

@@ -1,6 +1,7 @@
 // People paste these, so each does what its line says and nothing more.
 import type { Report } from '../model/report.js';
 import { MASK } from '../model/secret.js';
+import { SOLE_WORKSPACE } from '../model/sole-workspace.js';
 import type { PlacedChange } from './change-lines.js';
 
 /** For changes with one story in one workspace. None, where a source cannot be named exactly. */
@@ -15,7 +16,7 @@ export function commandsFor(
   const targets = [...new Set([...uids, ...changes.flatMap(({ needs = [] }) => needs.map(({ uid }) => uid))])];
   if (targets.some((uid) => uid.includes(MASK) || /^-|[*?[{\p{C}]/u.test(uid))) return [];
 
-  const where = [...(workspace === 'default' ? [] : ['--workspace', workspace]), ...flags];
+  const where = [...(workspace === SOLE_WORKSPACE ? [] : ['--workspace', workspace]), ...flags];
   const prune = action === 'orphan' || first.reasons.includes('pruned') ? ['--prune'] : [];
   const apply = command('apply', ...where, ...targets.flatMap((uid) => ['--target', uid]), ...prune, ...paths);
   if (action !== 'update' || moved === 'git') return [`to ${action === 'orphan' ? 'delete' : 'apply'} it: ${apply}`];

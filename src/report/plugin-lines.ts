@@ -1,12 +1,13 @@
 import { count, listed } from '../model/diagnostic.js';
 import { groupBy } from '../model/memo.js';
 import type { PluginChange, Report, WorkspaceReport } from '../model/report.js';
+import { SOLE_WORKSPACE } from '../model/sole-workspace.js';
 
 /** Each different change once, with its workspaces. Not yet made safe for any output. */
 export function pluginLines({ workspaces }: Report): { action: PluginChange['action']; text: string }[] {
   const placed = workspaces.flatMap(({ name, plugins = [] }) => plugins.map((plugin) => ({ name, plugin })));
   return [...groupBy(placed, ({ plugin }) => describe(plugin))].map(([text, alike]) => {
-    const names = alike.map(({ name }) => name).filter((name) => name !== 'default');
+    const names = alike.map(({ name }) => name).filter((name) => name !== SOLE_WORKSPACE);
     return {
       action: alike[0]?.plugin.action ?? 'install',
       text: names.length > 0 ? `${text}, in ${listed(names, Infinity)}` : text,

@@ -1,4 +1,5 @@
 import type { Action, Change, CheckResult, Report, WorkspaceReport } from '../model/report.js';
+import { SOLE_WORKSPACE } from '../model/sole-workspace.js';
 import { type ChangeGroup, groupChanges, groupPlaces, groupTitle } from './change-groups.js';
 import { ACTION_SIGNS, type ChangeLine, changeTitle, type Sign } from './change-lines.js';
 import { renderDiagnostics } from './diagnostics.js';
@@ -28,7 +29,7 @@ const STATUS_STYLES = {
 /** The report for a terminal or a log: changes, then warnings, then totals. Errors are left to `renderDiagnostics`. */
 export function renderText(report: Report, paint: Paint = plain): string {
   const { command, workspaces } = report;
-  const isFleet = workspaces.some(({ name }) => name !== 'default');
+  const isFleet = workspaces.some(({ name }) => name !== SOLE_WORKSPACE);
   const blocks = [
     ...workspaces.flatMap((workspace) => [
       isFleet ? heading(workspace, report, paint) : '',

@@ -18,72 +18,91 @@ export function wasPlanned({ status, summary, checks, plugins }: WorkspaceReport
 
 /** The report in a few sentences. They hold no text from files or servers. */
 export function describeTotals(report: Report): string {
-  const { command, workspaces, diagnostics } = report;
+  const { command, workspaces } = report;
   if (command === 'validate') return describeValidation(report);
 
   const planned = workspaces.filter(wasPlanned);
-  const amount = (key: keyof Summary) => planned.reduce((sum, { summary }) => sum + summary[key], 0);
-  const listed = (labels: Partial<Record<keyof Summary, string>>) =>
-    Object.entries(labels).flatMap(([key, label]) =>
-      amount(key as keyof Summary) > 0 ? [`${amount(key as keyof Summary)} ${label}`] : [],
-    );
-  const rest = listed({ unchanged: 'unchanged', orphan: 'orphaned', protected: 'protected', unmanaged: 'unmanaged' });
-  const sentences: string[] = [];
+  return [
+    planned.length === 0 ? FAILURES[command] : describeSources(planned, command),
+    ...describePluginTotals(planned, command),
+    command === 'plan' ? describeReplacedSecrets(planned) : '',
+    describeChecks('Preflight', workspaces, ({ preflight }) => preflight),
+    describeChecks('Checks', workspaces, ({ checks }) => checks),
+    ...describeFailures(report, planned.length),
+  ]
+    .filter((sentence) => sentence !== '')
+    .join(' ');
+}
 
-  if (planned.length === 0) {
-    sentences.push(FAILURES[command]);
-  } else if (command === 'drift') {
-    const drifted = listed({ create: 'missing', update: 'changed', delete: 'to delete', orphan: 'orphaned' });
-    const others = listed({
-      unchanged: 'unchanged',
-      adopt: 'to adopt',
-      refresh: 'to refresh',
-      protected: 'protected',
-      unmanaged: 'unmanaged',
-    });
-    sentences.push(
-      `${planned.some(({ drift }) => drift) ? 'Drift' : 'No drift'}: ${[...drifted, ...others].join(', ') || (planned.some(({ plugins }) => plugins) ? 'no data source is declared' : 'nothing is declared')}.`,
-    );
-  } else if (
-    command === 'apply' &&
-    planned.some(({ changes, plugins = [] }) => [...changes, ...plugins].some(({ outcome }) => outcome))
-  ) {
-    sentences.push(describeOutcomes(planned));
-  } else if (command !== 'check') {
-    const more = listed({ adopt: 'to adopt', refresh: 'to refresh' });
-    const writes = [`${amount('create')} to create`, `${amount('update')} to update`, `${amount('delete')} to delete`];
-    if (hasChanges(planned)) sentences.push(`Plan: ${[...writes, ...more, ...rest].join(', ')}.`);
-    else if (more.length === 0) sentences.push(`No changes: ${rest.join(', ') || 'nothing is declared'}.`);
-    else
-      sentences.push(
-        `Plan: ${[...more, ...rest].join(', ')}. Nothing differs, but apply sends untracked secrets again.`,
-      );
-  }
+function describeSources(planned: readonly WorkspaceReport[], command: Report['command']): string {
+  if (command === 'check') return '';
+  if (command === 'drift') return describeDrift(planned);
+  const hasOutcomes = planned.some(({ changes, plugins = [] }) => [...changes, ...plugins].some((one) => one.outcome));
+  return command === 'apply' && hasOutcomes ? describeOutcomes(planned) : describePlan(planned);
+}
 
-  sentences.push(...describePluginTotals(planned, command));
+function describeDrift(planned: readonly WorkspaceReport[]): string {
+  const tally = amounts(planned, [
+    ['create', 'missing'],
+    ['update', 'changed'],
+    ['delete', 'to delete'],
+    ['orphan', 'orphaned'],
+    ['unchanged', 'unchanged'],
+    ['adopt', 'to adopt'],
+    ['refresh', 'to refresh'],
+    ['protected', 'protected'],
+    ['unmanaged', 'unmanaged'],
+  ]);
+  const none = planned.some(({ plugins }) => plugins) ? 'no data source is declared' : 'nothing is declared';
+  return `${planned.some(({ drift }) => drift) ? 'Drift' : 'No drift'}: ${tally.join(', ') || none}.`;
+}
 
+function describePlan(planned: readonly WorkspaceReport[]): string {
+  const writes = (['create', 'update', 'delete'] as const).map((key) => `${amountOf(planned, key)} to ${key}`);
+  const more = amounts(planned, [
+    ['adopt', 'to adopt'],
+    ['refresh', 'to refresh'],
+  ]);
+  const rest = amounts(planned, [
+    ['unchanged', 'unchanged'],
+    ['orphan', 'orphaned'],
+    ['protected', 'protected'],
+    ['unmanaged', 'unmanaged'],
+  ]);
+  if (hasChanges(planned)) return `Plan: ${[...writes, ...more, ...rest].join(', ')}.`;
+  if (more.length === 0) return `No changes: ${rest.join(', ') || 'nothing is declared'}.`;
+  return `Plan: ${[...more, ...rest].join(', ')}. Nothing differs, but apply sends untracked secrets again.`;
+}
+
+function amountOf(workspaces: readonly WorkspaceReport[], key: keyof Summary): number {
+  return workspaces.reduce((sum, { summary }) => sum + summary[key], 0);
+}
+
+/** Those that are not zero. */
+function amounts(workspaces: readonly WorkspaceReport[], labels: [keyof Summary, string][]): string[] {
+  return labels
+    .filter(([key]) => amountOf(workspaces, key) > 0)
+    .map(([key, label]) => `${amountOf(workspaces, key)} ${label}`);
+}
+
+function describeReplacedSecrets(planned: readonly WorkspaceReport[]): string {
   const replacing = planned
     .flatMap(({ changes }) => changes)
     .filter(({ secrets }) => secrets.some(({ reason }) => reason === 'replaced'));
-  if (command === 'plan' && replacing.length > 0)
-    sentences.push(`It replaces the secrets of ${count(replacing.length, 'data source')}.`);
+  return replacing.length > 0 ? `It replaces the secrets of ${count(replacing.length, 'data source')}.` : '';
+}
 
-  for (const [label, key] of [
-    ['Preflight', 'preflight'],
-    ['Checks', 'checks'],
-  ] as const) {
-    if (workspaces.some((workspace) => workspace[key]))
-      sentences.push(`${label}: ${describeChecks(workspaces.flatMap((workspace) => workspace[key] ?? []))}.`);
-  }
+function describeFailures({ command, workspaces, diagnostics }: Report, planned: number): string[] {
+  const sentences: string[] = [];
   const blocked = command === 'drift' ? 0 : workspaces.filter(({ status }) => status === 'blocked').length;
   if (blocked > 0)
     sentences.push(workspaces.length === 1 ? 'The plan is blocked.' : `${count(blocked, 'workspace')} blocked.`);
-  if (planned.length > 0 && planned.length < workspaces.length) {
-    sentences.push(`${count(workspaces.length - planned.length, 'workspace')} failed and not counted.`);
-  } else if (planned.length > 0 && blocked === 0 && hasErrors(diagnostics)) {
+  if (planned > 0 && planned < workspaces.length) {
+    sentences.push(`${count(workspaces.length - planned, 'workspace')} failed and not counted.`);
+  } else if (planned > 0 && blocked === 0 && hasErrors(diagnostics)) {
     sentences.push(`${count(diagnostics.filter(({ severity }) => severity === 'error').length, 'error')}.`);
   }
-  return sentences.join(' ');
+  return sentences;
 }
 
 /** For one workspace of the report, without the run's count of errors. */
@@ -126,9 +145,15 @@ export function notableChecks(all: CheckResult[] | undefined, command: Report['c
     : results.filter(({ status }) => status !== 'passed');
 }
 
-function describeChecks(results: readonly CheckResult[]): string {
-  const statuses = ['passed', 'failed', 'not-checked'];
-  return statuses
-    .map((status) => `${results.filter((result) => result.status === status).length} ${status.replace('-', ' ')}`)
-    .join(', ');
+function describeChecks(
+  label: string,
+  workspaces: readonly WorkspaceReport[],
+  resultsOf: (workspace: WorkspaceReport) => CheckResult[] | undefined,
+): string {
+  if (!workspaces.some(resultsOf)) return '';
+  const results = workspaces.flatMap((workspace) => resultsOf(workspace) ?? []);
+  const tally = ['passed', 'failed', 'not-checked'].map(
+    (status) => `${results.filter((result) => result.status === status).length} ${status.replace('-', ' ')}`,
+  );
+  return `${label}: ${tally.join(', ')}.`;
 }

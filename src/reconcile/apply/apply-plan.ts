@@ -1,13 +1,13 @@
 import type { CheckResult, Outcome } from '../../model/report.js';
 import type { PlannedEntry } from '../../plan/types.js';
 import type { ApplyOptions } from '../fleet/options.js';
+import { checkSources } from '../observe/checks.js';
 import type { Planned } from '../observe/planning.js';
 import { hasCounterpart } from './counterparts.js';
 import { type Execution, Executor } from './executor.js';
 import { installPlugins } from './install-plugins.js';
 import { Preflight } from './preflight.js';
 import { Rollback } from './rollback.js';
-import { checkSources } from './verify.js';
 
 export interface ApplyProgress {
   outcomes: ReadonlyMap<string, Outcome>;

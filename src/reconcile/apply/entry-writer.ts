@@ -9,8 +9,9 @@ import { unfinishedStates } from '../../plan/unfinished.js';
 import { readAttachmentsOf } from '../observe/attachments.js';
 import type { Planned } from '../observe/planning.js';
 import type { Ledger } from './ledger.js';
+import { newStamp } from './stamp.js';
 import { wasHeldBack } from './write-retrier.js';
-import { newStamp, Writer } from './writer.js';
+import { Writer } from './writer.js';
 
 /** What the steps of one apply share. */
 export interface Progress {

@@ -13,10 +13,11 @@ import { compareAttachments, withAccess } from '../../plan/attachments/table.js'
 import { comparable, isSame } from '../../plan/diff.js';
 import { buildWrite, type Write } from '../../plan/target.js';
 import type { PlannedEntry } from '../../plan/types.js';
+import { type Checked, checkSource, judge, mergeChecked } from '../observe/checks.js';
 import type { Planned } from '../observe/planning.js';
-import { type Checked, checkSource, judge, mergeChecked } from './verify.js';
+import { newStamp } from './stamp.js';
 import { wasHeldBack } from './write-retrier.js';
-import { newStamp, Writer } from './writer.js';
+import { Writer } from './writer.js';
 
 /** A younger one may belong to a run that is still going. */
 const LEFTOVER_AGE_MS = 15 * 60_000;

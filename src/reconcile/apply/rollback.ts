@@ -10,9 +10,10 @@ import { aboutEntry } from '../../plan/findings.js';
 import { buildRestore, type Write } from '../../plan/target.js';
 import type { PlannedEntry } from '../../plan/types.js';
 import { readAttachmentsOf } from '../observe/attachments.js';
+import { checkSources } from '../observe/checks.js';
 import type { Planned } from '../observe/planning.js';
-import { checkSources } from './verify.js';
-import { newWriteId, Writer } from './writer.js';
+import { newWriteId } from './stamp.js';
+import { Writer } from './writer.js';
 
 /** Puts back the settings of a source that passed a check before the apply, and fails it afterwards. */
 export class Rollback {

@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import { type DataSource, settingsOf } from '../../model/data-source.js';
 import { listed } from '../../model/diagnostic.js';
 import { GrafsyncError } from '../../model/errors.js';
@@ -7,29 +6,13 @@ import type { AttachmentWrite } from '../../plan/attachments/attachment.js';
 import type { AttachmentRoutes } from '../../plan/attachments/table.js';
 import { comparable, isSame } from '../../plan/diff.js';
 import { carriesMarkerOf, notStored } from '../../plan/stored.js';
-import type { Stamp, Write } from '../../plan/target.js';
+import type { Write } from '../../plan/target.js';
 import type { Session } from '../fleet/session.js';
-import type { Planned } from '../observe/planning.js';
 import { WriteRetrier } from './write-retrier.js';
 
 /** A writer that sends no version slips past Grafana's check, so a record older than this is read again first. */
 const FRESH_MS = 30_000;
 const FIELDS_SHOWN = 5;
-
-/** Six random bytes. Node draws a UUID's in batches, where `randomBytes` calls OpenSSL each time. */
-export function newWriteId(): string {
-  return Buffer.from(randomUUID().slice(-12), 'hex').toString('base64url');
-}
-
-export function newStamp({ rules: { owner }, workspace: { spec } }: Planned, commit?: string): Stamp {
-  return {
-    owner,
-    commit,
-    workspace: spec.declared && spec.name,
-    write: newWriteId(),
-    at: new Date().toISOString().replace(/\.\d+/, ''),
-  };
-}
 
 function conflict(what: string): GrafsyncError {
   return new GrafsyncError(

@@ -26,6 +26,13 @@ export function parallelWorkspacesOf({ parallelWorkspaces }: RunOptions): number
   throw badOption('--parallel-workspaces must be a whole number of 1 or more.');
 }
 
+/** For a run that is one of many. */
+interface Pass {
+  kept?: KeptLinks;
+  /** Where its files are, as in a checkout. A path in a flag or a variable must not lead there. */
+  cwd?: string;
+}
+
 /** The workspaces that one command works on. */
 export class Fleet {
   readonly cwd: string;
@@ -41,9 +48,9 @@ export class Fleet {
   readonly #stopper = new AbortController();
   readonly #parallel: number;
 
-  constructor(options: RunOptions, config: Config | undefined, diagnostics: Diagnostic[], kept?: KeptLinks) {
+  constructor(options: RunOptions, config: Config | undefined, diagnostics: Diagnostic[], { kept, cwd }: Pass = {}) {
     const { env } = options;
-    this.cwd = resolve(options.cwd ?? '.');
+    this.cwd = resolve(cwd ?? options.cwd ?? '.');
     this.config = config;
     this.diagnostics = diagnostics;
     this.#env = env;

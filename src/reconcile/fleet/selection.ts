@@ -1,6 +1,7 @@
 import type { Config, Declared, Vars, WorkspaceValues } from '../../model/declared.js';
 import { badOption, GrafsyncError } from '../../model/errors.js';
 import { fitsAnyOf } from '../../model/glob.js';
+import { SOLE_WORKSPACE } from '../../model/sole-workspace.js';
 import type { RunOptions } from './options.js';
 
 export interface WorkspaceSpec {
@@ -16,7 +17,7 @@ export interface WorkspaceSpec {
 export function configuredWorkspaces(config: Config | undefined): WorkspaceSpec[] {
   const configured = Object.entries(config?.values.workspaces ?? {});
   const vars = config?.values.vars ?? {};
-  if (!config || configured.length === 0) return [{ name: 'default', declared: undefined, vars, isOnly: true }];
+  if (!config || configured.length === 0) return [{ name: SOLE_WORKSPACE, declared: undefined, vars, isOnly: true }];
   return configured.map(([name, values]) => ({
     name,
     declared: { values, locate: (path = []) => config.locate(['workspaces', name, ...path]) },

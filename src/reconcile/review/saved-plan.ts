@@ -6,6 +6,7 @@ import type { Code } from '../../model/codes.js';
 import { describeFileProblem, GrafsyncError } from '../../model/errors.js';
 import { type Json, listAt, numberAt, objectAt, parseJson, textAt, valueAt } from '../../model/json.js';
 import type { Report } from '../../model/report.js';
+import { SOLE_WORKSPACE } from '../../model/sole-workspace.js';
 import type { ApplyOptions, PlanOptions, RuleOptions } from '../fleet/options.js';
 import type { Planned } from '../observe/planning.js';
 import { type Seal, sealPlan } from './seal.js';
@@ -120,7 +121,7 @@ export function withSavedOptions(given: ApplyOptions, saved: SavedPlan): ApplyOp
   );
   // A URL in the environment says where the credential beside it belongs.
   const url =
-    given.env.GRAFANA_URL && !saved.options.amgWorkspace && saved.seals[0]?.name === 'default'
+    given.env.GRAFANA_URL && !saved.options.amgWorkspace && saved.seals[0]?.name === SOLE_WORKSPACE
       ? undefined
       : saved.options.url;
   return {

@@ -1,6 +1,6 @@
 import type { PlannedEntry } from '../../plan/types.js';
 import type { ApplyProgress } from '../apply/apply-plan.js';
-import { checkSources } from '../apply/verify.js';
+import { checkSources } from '../observe/checks.js';
 import type { Planned } from '../observe/planning.js';
 
 /** How one workspace's sources fared under --verify. An apply checks only what it writes, and only once. */

@@ -2,6 +2,7 @@ import { type ComponentChild, h } from 'preact';
 import { count, listed } from '../../model/diagnostic.js';
 import { groupBy } from '../../model/memo.js';
 import type { Report, WorkspaceReport } from '../../model/report.js';
+import { SOLE_WORKSPACE } from '../../model/sole-workspace.js';
 import type { ChangeGroup } from '../change-groups.js';
 import { wasPlanned } from '../totals.js';
 import { badge, folded, section, sign } from './parts.js';
@@ -59,7 +60,7 @@ function legend(rows: readonly Row[], width: number): ComponentChild {
 
 function table(label: string, columns: readonly WorkspaceReport[], rows: readonly Row[]): ComponentChild {
   const heads = columns.map(({ name }) =>
-    h('th', { scope: 'col' }, h('span', null, name === 'default' ? 'State' : name)),
+    h('th', { scope: 'col' }, h('span', null, name === SOLE_WORKSPACE ? 'State' : name)),
   );
   return h(
     'div',

@@ -2,6 +2,7 @@
 import { type ComponentChild, h } from 'preact';
 import { type Diagnostic, listed } from '../../model/diagnostic.js';
 import type { Report, WorkspaceReport } from '../../model/report.js';
+import { SOLE_WORKSPACE } from '../../model/sole-workspace.js';
 import { describeTotals, describeWorkspaceTotals, wasPlanned } from '../totals.js';
 import type { HtmlOptions } from './options.js';
 import { badge, outwardLink, sign } from './parts.js';
@@ -27,7 +28,8 @@ export function verdict(report: Report, { readAt, commit, refreshSeconds }: Html
   const facts: [string, ComponentChild][] = [
     [
       'Grafana',
-      only?.url && outwardLink(only.name === 'default' ? only.url.replace(/^\w+:\/\/(.*@)?/, '') : only.name, only.url),
+      only?.url &&
+        outwardLink(only.name === SOLE_WORKSPACE ? only.url.replace(/^\w+:\/\/(.*@)?/, '') : only.name, only.url),
     ],
     ['Read', time && h('time', { dateTime: time }, `${time.slice(0, 19).replace('T', ' ')} UTC`)],
     ['Commit', commit && h('code', null, commit.slice(0, 12))],
