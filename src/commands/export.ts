@@ -1,29 +1,26 @@
-import { dirname, join, relative, resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import { Variables } from '../load/convert/variables.js';
-import { Snapshot } from '../load/edit/snapshot.js';
 import { editorLines } from '../load/editor-line.js';
 import { uniqueStem } from '../load/file-names.js';
 import { writeNewFiles } from '../load/new-files.js';
+import { displayPath } from '../load/read-file.js';
 import { formatSourceFile } from '../load/write.js';
 import type { DataSourceSummary } from '../model/data-source.js';
-import type { DesiredState } from '../model/desired.js';
-import type { Diagnostic } from '../model/diagnostic.js';
-import { badOption, GrafsyncError } from '../model/errors.js';
+import { listed, notice } from '../model/diagnostic.js';
 import type { Inspection } from '../model/inspection.js';
-import { aboutSource } from '../plan/findings.js';
-import { matchSources } from '../plan/match.js';
-import { Declarations } from '../reconcile/fleet/declarations.js';
-import type { Fleet } from '../reconcile/fleet/fleet.js';
 import type { OptionKinds } from '../reconcile/fleet/known-options.js';
 import type { ExportOptions } from '../reconcile/fleet/options.js';
 import { askEach } from '../reconcile/fleet/results.js';
 import type { Session } from '../reconcile/fleet/session.js';
+import { ConfiguredSources } from '../reconcile/fleet/source-paths.js';
 import type { Workspace } from '../reconcile/fleet/workspace.js';
 import { findSource } from '../reconcile/observe/find-source.js';
 import { listAll } from '../reconcile/observe/listing.js';
 import { ownerOf } from '../reconcile/observe/rules.js';
+import { addToSources } from '../reconcile/pull/add-to-sources.js';
 import { exportSources, noteReferences } from '../reconcile/pull/exports.js';
-import { findFolder, type Folder, readOthers, variablesBeside } from '../reconcile/pull/home.js';
+import { mayList } from '../reconcile/pull/home.js';
+import type { Run } from '../reconcile/pull/reading.js';
 
 export interface ExportedFile {
   uid: string;
@@ -33,88 +30,59 @@ export interface ExportedFile {
   references: string[];
 }
 
-interface Destination extends Folder {
-  variables: Variables;
-  /** What is not to be written again. */
-  declared: DesiredState['sources'];
-}
-
 const OWN_OPTIONS: OptionKinds = { dir: 'text', uids: 'one or more texts', force: 'true or false' };
 
 /** Writes one file per live data source, other owners' aside. */
 export function exportWorkspace(options: ExportOptions): Promise<Inspection<{ files: ExportedFile[] }>> {
-  return askEach(
-    options,
-    { single: 'export', ownOptions: OWN_OPTIONS, readsSources: options.dir === undefined },
-    async (session, workspace, fleet) => {
-      const { config, cwd } = fleet;
-      const {
-        path: dir,
-        isShared,
-        stems,
-        variables,
-        declared,
-      } = options.dir === undefined ? await amongSources(workspace, fleet, options) : standingAlone(options.dir);
-      const found = options.uids
-        ? await findEach(session, workspace, [options.uids].flat())
-        : (await listAll(session, workspace)).sources;
-      const exported = await exportSources(undeclared(found, declared, workspace), {
-        session,
-        workspace,
-        owner: ownerOf(options, config),
-        variables,
-        severity: 'warning',
-      });
-      const comments = editorLines(config ? dirname(config.path) : cwd, resolve(cwd, dir));
-      const contents = new Map<string, string>();
-      const files = exported.map(({ source: { uid, name }, entry, references }): ExportedFile => {
-        const file = join(dir, `${uniqueStem(workspace.pseudonyms.show({ name, uid }), stems)}.yaml`);
-        const datasources = [isShared ? { ...entry, workspaces: [workspace.name] } : entry];
-        contents.set(file, formatSourceFile({ datasources }, comments));
-        return { uid, name, file, references };
-      });
-      await writeNewFiles(cwd, contents, options.force ?? false);
-      workspace.report(noteReferences(files));
-      return { files };
-    },
-  );
+  const { dir, uids, env, owner, signal } = options;
+  const traits = { single: 'export', ownOptions: OWN_OPTIONS, readsSources: dir === undefined };
+  return askEach(options, traits, async (session, workspace, fleet) => {
+    const run: Run = { session, workspace, fleet, options: { env, owner, signal }, leftCode: 'not-exported' };
+    const named = uids && (await findEach(session, workspace, [uids].flat()));
+    const files = dir === undefined ? await amongSources(run, named) : await intoFolder(run, named, dir, options.force);
+    workspace.report(noteReferences(files));
+    return { files };
+  });
+}
+
+async function amongSources(run: Run, named: readonly DataSourceSummary[] | undefined): Promise<ExportedFile[]> {
+  const added = await addToSources(run, named);
+  return added.map(({ source: { uid, name }, path, references }) => {
+    return { uid, name, file: displayPath(run.fleet.cwd, path), references };
+  });
 }
 
 /** A folder that the user names gets plain files, whoever reads it: they may be meant for all, or for another tool. */
-function standingAlone(path: string): Destination {
-  return { path, isShared: false, stems: new Set(), variables: new Variables(), declared: [] };
-}
+async function intoFolder(
+  { session, workspace, fleet, options }: Run,
+  named: readonly DataSourceSummary[] | undefined,
+  dir: string,
+  force = false,
+): Promise<ExportedFile[]> {
+  const { config, cwd } = fleet;
+  const exported = await exportSources(named ?? (await listAll(session, workspace)).sources, {
+    session,
+    workspace,
+    owner: ownerOf(options, config),
+    variables: new Variables(),
+    severity: 'warning',
+  });
+  const configured = new ConfiguredSources(cwd, config);
+  const comments = editorLines(configured.base, resolve(cwd, dir));
+  const [stems, contents] = [new Set<string>(), new Map<string, string>()];
+  const files = exported.map(({ source: { uid, name }, entry, references }): ExportedFile => {
+    const file = join(dir, `${uniqueStem(workspace.pseudonyms.show({ name, uid }), stems)}.yaml`);
+    contents.set(file, formatSourceFile({ datasources: [entry] }, comments));
+    return { uid, name, file, references };
+  });
+  await writeNewFiles(cwd, contents, force);
 
-async function amongSources(workspace: Workspace, fleet: Fleet, { env }: ExportOptions): Promise<Destination> {
-  const snapshot = new Snapshot();
-  const declarations = new Declarations(fleet, { env }, snapshot.view());
-  const { desired, diagnostics } = await declarations.configuredIdentities(workspace);
-  if (diagnostics.some(mayHideEntry)) {
-    workspace.report(diagnostics.filter(mayHideEntry));
-    const message = 'Nothing is exported, because it is not known what git declares. Mend the files, or give --dir.';
-    throw new GrafsyncError('not-exported', message);
-  }
-  const folder = findFolder(workspace, declarations.configured, await readOthers(workspace, fleet, declarations));
-  if (!folder) throw badOption('The first of the sources is no folder. Give --dir.');
-  const path = relative(fleet.cwd, folder.path);
-  return { ...folder, path, variables: variablesBeside(snapshot), declared: desired.sources };
-}
-
-/** A path with nothing in it yet hides none. */
-function mayHideEntry({ severity, code }: Diagnostic): boolean {
-  return severity === 'error' ? code !== 'path-not-found' && code !== 'glob-no-match' : code === 'unread-declarations';
-}
-
-function undeclared(
-  sources: readonly DataSourceSummary[],
-  entries: Destination['declared'],
-  workspace: Workspace,
-): DataSourceSummary[] {
-  const declared = new Set(matchSources(entries, sources).map(({ uid }) => uid));
-  const skipped = sources.filter(({ uid }) => declared.has(uid));
-  const message = 'is skipped: git declares it already. "grafsync pull" takes its edits.';
-  workspace.report(skipped.map((source) => aboutSource(source, 'notice', 'not-exported', message)));
-  return sources.filter(({ uid }) => !declared.has(uid));
+  const readers = fleet.configured
+    .filter((other) => other !== workspace && mayList(other.name, resolve(cwd, dir), configured))
+    .map(({ name }) => name);
+  const message = `These entries name no workspace, so ${listed(readers, 3)} may get them too. Without --dir, export adds them for this workspace alone.`;
+  if (files.length > 0 && readers.length > 0) workspace.report(notice('shared-folder', message));
+  return files;
 }
 
 async function findEach(session: Session, workspace: Workspace, uids: readonly string[]): Promise<DataSourceSummary[]> {

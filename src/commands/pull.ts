@@ -23,6 +23,6 @@ export function pull(options: PullOptions): Promise<Inspection<Pulled>> {
     if (options.unmanaged && isPartialView(options)) {
       throw badOption('With "paths", it is not known what git lacks. Drop "paths" or "unmanaged".');
     }
-    return pullWorkspace({ session, workspace, fleet, options });
+    return pullWorkspace({ session, workspace, fleet, options, leftCode: 'not-pulled' });
   });
 }

@@ -3,13 +3,16 @@ import { distance } from 'fastest-levenshtein';
 const squash = (key: string) => key.toLowerCase().replace(/[^a-z\d#]/g, '');
 const letters = (key: string) => key.split('').sort().join('');
 
-/** The known key that `key` most likely means: the same but for case, separators or a slip or two. */
-export function likelySpelling(key: string, known: Iterable<string>): string | undefined {
+/**
+ * The known key that `key` most likely means: the same but for case, separators or a slip or two. One of fewer than
+ * `shortest` letters allows no slip.
+ */
+export function likelySpelling(key: string, known: Iterable<string>, shortest = 4): string | undefined {
   const typed = squash(key);
   let best: { candidate: string; slips: number } | undefined;
   for (const candidate of known) {
     const wanted = squash(candidate);
-    const allowed = wanted.length >= 10 ? 2 : wanted.length >= 4 ? 1 : 0;
+    const allowed = wanted.length >= 10 ? 2 : wanted.length >= shortest ? 1 : 0;
     if (Math.abs(wanted.length - typed.length) > allowed) continue;
     const edits = distance(typed, wanted);
     const slips = edits === 2 && letters(typed) === letters(wanted) ? 1 : edits;

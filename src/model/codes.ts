@@ -75,7 +75,7 @@ export const CODES = {
   'Running and connecting': {
     'bad-option': 'A flag, an option or an input cannot be used',
     'config-not-used':
-      'Warning: a run in a subfolder has its own address and paths, and leaves the `grafsync.yaml` above aside',
+      'Warning: a run in a subfolder has its own address and sources, and leaves the `grafsync.yaml` above aside',
     'bad-target': 'A `--target`, or a uid given to `pull`, fits nothing. Or a target needs a change that it leaves out',
     'unknown-workspace': 'No workspace has that name',
     'duplicate-workspace': 'Two workspaces are one Grafana organisation',
@@ -188,6 +188,8 @@ export const CODES = {
     'undeclared-secret': 'Warning: a pulled source has a secret in Grafana that git does not declare',
     'file-changed': 'A file changed while `pull` ran, so nothing was saved',
     'secret-replaced': 'Notice: a reference stands in for a secret',
+    'shared-secret': "Notice: a source's first apply sends it the secret that another workspace gets too",
+    'shared-folder': 'Notice: other workspaces may read the folder that `export --dir` wrote to',
     'dollar-kept': 'A `$` was kept as it stands',
     'stale-commit': 'The commit is no longer the tip of its branch',
     'stale-workflow': 'Warning: the workflows lack a workspace, an order or a variable that the files have',

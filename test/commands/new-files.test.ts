@@ -1,6 +1,7 @@
-import { mkdirSync, readdirSync, symlinkSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { exportWorkspace, pull } from '../../src/index.js';
 import { twoStages, uidsIn } from '../environments/support.js';
 import { setUp, source } from '../support/cli.js';
 
@@ -62,9 +63,9 @@ describe.each(['export', 'pull --unmanaged'])('%s', (command) => {
       org.put(source(name, { name: 'Logs', secureJsonData: { password: 'old' } }));
       expect(await repo.run(`${command} --force --workspace ${name}`)).toMatchObject({ code: 0 });
     }
-    expect(repo.read('datasources/logs.yaml')).toMatch(/uid: dev[^]*\{DS_LOGS_PASSWORD\}/);
-    expect(repo.read('datasources/logs-2.yaml')).toMatch(/uid: prod[^]*\{DS_LOGS_PASSWORD_2\}/);
-    const env = { DS_LOGS_PASSWORD: 'for-dev', DS_LOGS_PASSWORD_2: 'for-prod' };
+    expect(repo.read('datasources/logs-dev.yaml')).toMatch(/uid: dev[^]*\{DS_LOGS_PASSWORD_DEV\}/);
+    expect(repo.read('datasources/logs-prod.yaml')).toMatch(/uid: prod[^]*\{DS_LOGS_PASSWORD_PROD\}/);
+    const env = { DS_LOGS_PASSWORD_DEV: 'for-dev', DS_LOGS_PASSWORD_PROD: 'for-prod' };
     expect((await repo.expectConverges('', env)).actions).toEqual(['adopt dev', 'adopt prod']);
   });
 
@@ -78,6 +79,89 @@ describe.each(['export', 'pull --unmanaged'])('%s', (command) => {
     expect(await repo.run(command)).toMatchObject({ code: 1, all: expect.stringContaining('main.yaml') });
     expect(readdirSync(join(repo.dir, 'datasources'))).toEqual(['main.yaml']);
   });
+
+  it('writes nothing while another of the sources is missing', async () => {
+    const { repo } = await laidOut({ common: ['common'], dev: [], prod: ['eu'] });
+    expect(await repo.json(`${command} --workspace prod`)).toMatchObject({
+      code: 1,
+      codes: expect.arrayContaining(['path-not-found']),
+    });
+    expect(readdirSync(repo.dir)).toEqual(['grafsync.yaml']);
+  });
+
+  it('adds to a file where the sources are a glob, one line to a key', async () => {
+    const { repo, dev, prod } = await laidOut({ common: ['ds/*.yaml'], dev: [], prod: [], files: ['ds/all.yaml'] });
+    prod.put(source('second'));
+    expect(await repo.run(`${command} --workspace prod`)).toMatchObject({ code: 0 });
+    expect(repo.read('ds/all.yaml')).toMatch(/^datasources:\n +- name: BY-HAND\n[^]*^ +- name: SECOND\n/m);
+    expect((await repo.expectConverges()).actions).toEqual(['adopt by-hand', 'adopt second']);
+    expect(uidsIn(dev)).toEqual([]);
+  });
+
+  it('undoes no delete, and passes over what is ignored', async () => {
+    const { repo, org } = await setUp();
+    repo.write('grafsync.yaml', { owner: 'team', prune: true, ignoreUnmanaged: ['scratch-*'] });
+    repo.declare([source('kept'), source('removed')]);
+    await repo.expectConverges();
+    for (const uid of ['listed', 'scratch-1', 'new']) org.put(source(uid));
+    repo.declare([source('kept')], { deleteDatasources: [{ uid: 'listed' }] });
+    expect(await repo.run(command)).toMatchObject({ code: 0, stderr: expect.stringContaining('removed from git') });
+    expect(readdirSync(join(repo.dir, 'datasources'))).toEqual(['main.yaml', 'new.yaml']);
+    await repo.expectConverges();
+    expect(uidsIn(org)).toEqual(['kept', 'new', 'scratch-1']);
+  });
+
+  it("brings back the owner's sources into a repository without files", async () => {
+    const { repo } = await setUp();
+    repo.write('grafsync.yaml', { owner: 'team' });
+    repo.declare([source('a')]);
+    await repo.expectConverges();
+    rmSync(join(repo.dir, 'datasources/main.yaml'));
+    expect(await repo.run(command)).toMatchObject({ code: 0 });
+    expect(repo.read('datasources/a.yaml')).toContain('uid: a');
+    await repo.expectNoChanges();
+  });
+
+  it.each([
+    ['name', source('live', { name: 'A' }), 'write "uid: live" there, under overrides for prod'],
+    ['default', source('live', { isDefault: true }), 'declares another'],
+  ])('leaves the files valid where git has given away the %s', async (_, live, advice) => {
+    const { repo, prod } = await twoStages();
+    repo.declare([source('a', { isDefault: true })]);
+    for (const one of [live, source('other')]) prod.put(one);
+    expect(await repo.run(`${command} --workspace prod`)).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining(advice),
+    });
+    expect(readdirSync(join(repo.dir, 'datasources'))).toEqual(['main.yaml', 'other-prod.yaml']);
+    expect(await repo.run('validate')).toMatchObject({ code: 0 });
+  });
+
+  it.each([
+    ['${PASSWORD}', true],
+    ['${PASSWORD_${STAGE}}', false],
+    ['$__ssm{/password}', false],
+  ])("says whether %s would give a second workspace the first one's secret", async (password, isShared) => {
+    const { repo, dev } = await twoStages();
+    repo.declare([source('a', { secureJsonData: { password } })]);
+    dev.put(source('a', { secureJsonData: { password: 'of-dev' } }));
+    const { code, codes } = await repo.json(`${command} --workspace dev`);
+    expect([code, codes.includes('shared-secret')]).toEqual([0, isShared]);
+  });
+
+  it('warns where a grafsync.yaml above may give the new files to its workspaces', async () => {
+    const { repo, org } = await setUp();
+    org.put(source('a'));
+    repo.write('grafsync.yaml', { sources: ['teams'] });
+    repo.write('teams/a/datasources/main.yaml', EMPTY);
+    const options = { env: repo.env, cwd: join(repo.dir, 'teams/a') };
+    const { diagnostics } = await (command === 'export'
+      ? exportWorkspace(options)
+      : pull({ ...options, unmanaged: true }));
+    expect(diagnostics).toMatchObject([
+      { code: 'config-not-used', message: expect.stringContaining('--config ../../grafsync.yaml') },
+    ]);
+  });
 });
 
 it('export reaches no other workspace through the default folder that it makes', async () => {
@@ -86,8 +170,18 @@ it('export reaches no other workspace through the default folder that it makes',
   expect((await repo.expectConverges('--no-prune')).actions).toEqual(['adopt by-hand']);
 });
 
+it('export leaves no folder behind when it has nothing to write', async () => {
+  const { repo } = await laidOut({ dev: ['datasources/dev'], prod: [] });
+  expect(await repo.run('export --workspace dev')).toMatchObject({ code: 0 });
+  expect(existsSync(join(repo.dir, 'datasources'))).toBe(false);
+});
+
 it('export --dir writes plain files, for every workspace that reads the folder', async () => {
   const { repo } = await laidOut({ dev: [], prod: [] });
-  expect(await repo.run('export --workspace prod --dir datasources')).toMatchObject({ code: 0 });
+  expect(await repo.json('export --workspace prod --dir backup')).toMatchObject({ code: 0, codes: [] });
+  expect(await repo.json('export --workspace prod --dir datasources')).toMatchObject({
+    code: 0,
+    codes: ['shared-folder'],
+  });
   expect((await repo.expectConverges()).actions).toEqual(['create by-hand', 'adopt by-hand']);
 });

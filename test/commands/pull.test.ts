@@ -400,9 +400,9 @@ describe('with several workspaces', () => {
       'notice not-pulled',
       'notice secret-replaced',
     ]);
-    expect(workspaces[0].sources).toMatchObject([{ uid: 'new', file: 'datasources/main-2.yaml' }]);
-    expect(repo.read('datasources/main-2.yaml')).not.toContain('canary');
-    const planned = await repo.json('plan --no-prune', { DS_MAIN_URL_SECRET: 'canary' });
+    expect(workspaces[0].sources).toMatchObject([{ uid: 'new', file: 'datasources/main-prod.yaml' }]);
+    expect(repo.read('datasources/main-prod.yaml')).not.toContain('canary');
+    const planned = await repo.json('plan --no-prune', { DS_MAIN_URL_SECRET_PROD: 'canary' });
     expect(planned.actions.sort()).toEqual(['adopt new', 'orphan old', 'orphan old']);
   });
 });

@@ -51,6 +51,16 @@ it('a misspelt var is not used by a comment, nor a list by a name that is built'
   expect((await repo.json('validate')).codes).toContain('misspelt-var');
 });
 
+it.each([
+  ['db', 'dbs'],
+  ['EVN', 'ENV'],
+])('the var %s is taken for the short name %s', async (typed, meant) => {
+  const { repo, configure } = await prodWith({});
+  configure({ vars: { [typed]: 'own' } }, { vars: { [meant]: 'shared' } });
+  repo.declare([source('a', { database: `\${${meant}}` })]);
+  expect((await repo.json('validate')).codes).toContain('misspelt-var');
+});
+
 it('a blank after is an error, and an unknown code to ignore is a warning', async () => {
   const { repo, configure } = await prodWith({ after: null });
   expect(await repo.json('validate')).toMatchObject({ code: 1, codes: ['invalid-value'] });

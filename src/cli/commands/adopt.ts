@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
 import { convert } from '../../commands/convert.js';
 import type { ExportedFile } from '../../commands/export.js';
-import type { PullOptions } from '../../commands/pull.js';
 import { count } from '../../model/diagnostic.js';
 import type { ExportOptions } from '../../reconcile/fleet/options.js';
+import type { PullOptions } from '../../reconcile/pull/options.js';
 import { renderPull } from '../../report/pull.js';
 import { safeLine } from '../../report/safe-text.js';
 import { addConnectionFlags, addOutputFlags, examples, type Flags } from '../flags.js';
@@ -18,7 +18,7 @@ export function addAdoptionCommands(program: Command): void {
     .option('--dir <folder>', 'write plain files there (default: add to the sources, for this workspace alone)')
     .option('--owner <name>', "also export this owner's data sources (default: owner in grafsync.yaml)")
     .option('--force', 'overwrite files that exist in --dir')
-    .addHelpText('after', examples('export', 'export logs --workspace prod --dir prod-only'));
+    .addHelpText('after', examples('export', 'export logs --workspace prod', 'export --dir backup'));
   addConnectionFlags(exportCommand).action(async (uids: string[], flags: Flags<ExportOptions>) => {
     const run = new Invocation(flags);
     const { exportWorkspace } = await import('../../commands/export.js');

@@ -3,6 +3,12 @@ export class Variables {
   readonly #byIdentity = new Map<string, string>();
   readonly #taken = new Set<string>();
   readonly #lastSuffix = new Map<string, number>();
+  readonly #ending: readonly string[];
+
+  /** `ending` are the last words of every name. */
+  constructor(ending: readonly string[] = []) {
+    this.#ending = ending;
+  }
 
   /** Keeps new names clear of those that `text` already refers to. */
   reserveNamesIn(text: string): void {
@@ -14,7 +20,7 @@ export class Variables {
     const key = JSON.stringify(identity);
     const known = this.#byIdentity.get(key);
     if (known) return known;
-    const stem = ['DS', ...words]
+    const stem = ['DS', ...words, ...this.#ending]
       .join('_')
       .normalize('NFKD')
       .replace(/\p{M}/gu, '')

@@ -1,5 +1,5 @@
-import { isMap, isSeq } from 'yaml';
-import type { Json, Path } from '../../model/json.js';
+import { isMap, isPair, isSeq } from 'yaml';
+import { isJsonObject, type Json, type Path } from '../../model/json.js';
 import { groupBy } from '../../model/memo.js';
 import type { Shape } from '../type-catalog.js';
 import { insertItem } from './insert.js';
@@ -92,6 +92,11 @@ function splicesFor(edit: Edit, { text, written, roots }: Syntax, style: Style):
   const item = itemsOf(parent)[index];
   if (item && (edit.op === 'set' || missing.length > 0))
     return replaceValue(text, parent, item, { value, shape, style });
+  // An empty list is in brackets for want of another way to write it, so they say nothing of its items' style.
+  const outer = isSeq(parent) && parent.items.length === 0 ? stops.at(-2) : undefined;
+  const holder = outer && !outer.parent.flow ? itemsOf(outer.parent)[outer.index] : undefined;
+  if (outer && isPair(holder) && isJsonObject(value))
+    return replaceValue(text, outer.parent, holder, { value: [value], shape: [shape], style });
   const key = edit.path[stops.length - 1] ?? '';
   const place =
     typeof key === 'number' ? key : placeOfKey(key, itemsOf(parent).map(keyOf), edit.path.slice(0, stops.length - 1));

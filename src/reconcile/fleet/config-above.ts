@@ -19,9 +19,16 @@ export function configFolder(
   const standsAlone = hasAddress && (!readsSources || hasPaths || options.datasources !== undefined);
   if (above === cwd || !standsAlone) return { folder: above, warnings: [] };
 
-  const path = relative(cwd, join(above, CONFIG_NAMES.find((name) => exists(join(above, name))) ?? ''));
+  const path = configAbove(cwd);
   const message = `${path} is not used, nor its owner and vars, since this run has its own address and paths. To use it, pass --config ${path}.`;
   return { folder: cwd, warnings: hasPaths ? [warning('config-not-used', message)] : [] };
+}
+
+/** The path from `cwd` to the nearest grafsync.yaml above it, if there is one. */
+export function configAbove(cwd: string): string | undefined {
+  const folder = nearestWithConfig(cwd);
+  const name = CONFIG_NAMES.find((known) => exists(join(folder, known)));
+  return folder === cwd || name === undefined ? undefined : relative(cwd, join(folder, name));
 }
 
 function nearestWithConfig(cwd: string): string {

@@ -10,6 +10,9 @@ import { partsOf } from '../../secrets/bindings.js';
 import { everyVariableIn, type Variable } from '../../secrets/template.js';
 import type { WorkspaceSpec } from './selection.js';
 
+/** A var that nothing uses is suspect already, so a slip counts in a shorter name than it does for a key. */
+const SHORTEST_NAME = 3;
+
 /** Each var of a workspace that nothing uses, and that is nearly a shared one which the workspace leaves as it is. */
 export async function findStrayVars(
   { declared }: WorkspaceSpec,
@@ -21,7 +24,7 @@ export async function findStrayVars(
   const shared = Object.keys(config?.values.vars ?? {});
   const inherited = shared.filter((name) => !Object.hasOwn(own, name));
   const suspects = Object.keys(own).flatMap((name) => {
-    const meant = shared.includes(name) ? undefined : likelySpelling(name, inherited);
+    const meant = shared.includes(name) ? undefined : likelySpelling(name, inherited, SHORTEST_NAME);
     return meant === undefined ? [] : { name, meant };
   });
   if (suspects.length === 0) return [];

@@ -38,15 +38,14 @@ export async function listSources(session: Session, pseudonyms?: Pseudonyms): Pr
 /** For commands that show or write out the whole list. */
 export async function listAll(session: Session, workspace: Workspace): Promise<Listing> {
   const listing = await listSources(session, workspace.pseudonyms);
-  if (listing.mayBeCut) {
-    workspace.report(
-      warning(
-        'list-cut',
-        'Grafana cuts its list at 5,000 data sources, so some may be missing. Raise datasource_limit in grafana.ini.',
-      ),
-    );
-  }
+  warnIfCut(listing, workspace);
   return listing;
+}
+
+export function warnIfCut({ mayBeCut }: Pick<Listing, 'mayBeCut'>, workspace: Workspace): void {
+  const message =
+    'Grafana cuts its list at 5,000 data sources, so some may be missing. Raise datasource_limit in grafana.ini.';
+  if (mayBeCut) workspace.report(warning('list-cut', message));
 }
 
 /** Given a token, Grafana 9 ignores the header that names an organisation and answers for the token's own. */

@@ -10,7 +10,7 @@ import { type ConfiguredSources, DEFAULT_SOURCES } from '../fleet/source-paths.j
 import type { Loaded } from '../fleet/workspace-files.js';
 import type { Workspace } from '../fleet/workspace.js';
 
-export interface Folder {
+interface Folder {
   path: string;
   /** Another workspace may read it, so a new entry must name its own. */
   isShared: boolean;
@@ -47,8 +47,8 @@ export function findFolder(workspace: Workspace, configured: ConfiguredSources, 
 }
 
 /** Gives no name that a file of any workspace refers to, once `snapshot` has them all. */
-export function variablesBeside(snapshot: Snapshot): Variables {
-  const variables = new Variables();
+export function variablesBeside(snapshot: Snapshot, ending: readonly string[]): Variables {
+  const variables = new Variables(ending);
   for (const bytes of snapshot.all()) variables.reserveNamesIn(decode(bytes).text);
   return variables;
 }
@@ -60,18 +60,22 @@ function isFolder(base: string, given: string): boolean {
 
 /** In doubt it is, since a needless `workspaces` does no harm. */
 function mayBeRead(folder: string, configured: ConfiguredSources, others: Others): boolean {
+  return [...others].some(
+    ([{ name }, { files }]) =>
+      mayList(name, folder, configured) ||
+      // A link further down shows only in the files that it leads to.
+      files.some(({ path }) => isWithin(folder, realPathOf(path))),
+  );
+}
+
+/** Whether the sources of a workspace may take in what is written to `folder`. */
+export function mayList(workspace: string, folder: string, configured: ConfiguredSources): boolean {
   const { base, lacksDefault } = configured;
   const rootOf = (given: string) =>
     realPathOf(resolve(base, existsSync(resolve(base, given)) ? given : given.replace(GLOB_TAIL, '')));
-  return [...others].some(([{ name }, { files }]) => {
-    // The default folder is everyone's as soon as a new file makes it.
-    const paths = [...configured.of(name).paths, ...(lacksDefault ? [DEFAULT_SOURCES] : [])];
-    return (
-      paths.some((given) => isWithin(rootOf(given), folder)) ||
-      // A link further down shows only in the files that it leads to.
-      files.some(({ path }) => isWithin(folder, realPathOf(path)))
-    );
-  });
+  // The default folder is everyone's as soon as a new file makes it.
+  const paths = [...configured.of(workspace).paths, ...(lacksDefault ? [DEFAULT_SOURCES] : [])];
+  return paths.some((given) => isWithin(rootOf(given), realPathOf(folder)));
 }
 
 function isWithin(folder: string, path: string): boolean {

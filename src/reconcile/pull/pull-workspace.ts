@@ -1,8 +1,7 @@
 import { saveFiles } from '../../load/edit/save.js';
 import { interrupted } from '../../model/interruption.js';
 import type { Pulled } from '../../model/pulled.js';
-import { aboutSource } from '../../plan/findings.js';
-import { proposeAdditions } from './additions.js';
+import { describeRefused, proposeAdditions } from './additions.js';
 import { showDraft } from './drafts.js';
 import { noteReferences } from './exports.js';
 import { describeLeft, describeTaken } from './outcome.js';
@@ -26,16 +25,12 @@ export async function pullWorkspace(run: Run): Promise<Pulled> {
   if (isStopped) return nothing;
 
   const { proposals, left } = propose(changed, reading);
-  const additions = await proposeAdditions(unmanaged, reading);
+  const additions = await proposeAdditions(unmanaged, reading, 'error');
   const proven = await keepProven([...proposals, ...additions], reading);
   if (options.signal?.aborted) throw interrupted();
   const accepted = new Set(proven.wishes);
   workspace.report(describeLeft(changed, left, proven));
-  for (const { source } of additions.filter((addition) => !accepted.has(addition))) {
-    const message =
-      "is not exported: its entry would not be exact, or would clash with another's name or default flag.";
-    workspace.report(aboutSource(source, 'error', 'not-pulled', message));
-  }
+  workspace.report(additions.filter((one) => !accepted.has(one)).map((one) => describeRefused(one, reading)));
 
   const result = { dryRun, sources: describeTaken(proven.wishes, fleet.cwd), files: proven.drafts.map(showDraft) };
   if (!dryRun) saveFiles(proven.drafts);

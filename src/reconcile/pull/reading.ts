@@ -23,6 +23,8 @@ export interface Run {
   workspace: Workspace;
   fleet: Fleet;
   options: PullOptions;
+  /** Of a finding that something is left out. */
+  leftCode: 'not-pulled' | 'not-exported';
 }
 
 /** A planned entry, with the file and the item that it comes from. */

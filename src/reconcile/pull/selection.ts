@@ -9,6 +9,8 @@ import type { Change } from '../../model/report.js';
 import { aboutEntry, aboutSource, otherOrg } from '../../plan/findings.js';
 import { isIgnored } from '../../plan/ignored.js';
 import type { Reading, Source } from './reading.js';
+import { noteSharedSecrets } from './shared-secrets.js';
+import { selectUnmanaged, undeclaredAmong } from './unmanaged.js';
 
 export interface Selection {
   changed: Source[];
@@ -31,27 +33,18 @@ export function select(reading: Reading): Selection {
     const isTaken = !refusal && differingFields(source.change).length > 0;
     if (isTaken) selection.changed.push(source);
     selection.diagnostics.push(...(refusal ? [refusal] : unpullable(source, state, isTaken)));
+    selection.diagnostics.push(...noteSharedSecrets(source, reading));
   }
 
-  const declared = new Set(sources.map(({ uid }) => uid));
-  const fates = new Map(reading.plan.bystanders.map(({ uid, action }) => [uid, action]));
-  for (const source of state.sources.filter(({ uid }) => !declared.has(uid) && isAsked(uid))) {
-    const isNamed = globs.includes(source.uid);
-    const fate = fates.get(source.uid);
-    const leave = (message: string, isError = isNamed) =>
-      selection.diagnostics.push(aboutSource(source, isError ? 'error' : 'notice', 'not-pulled', message));
-    if (!options.unmanaged) {
-      if (globs.length > 0)
-        leave('is not in git. Pass --unmanaged to export it.', isNamed || !sources.some(({ uid }) => isAsked(uid)));
-    } else if (ownershipOf(source, reading.rules.owner) === 'foreign') {
-      leave(`belongs to ${describeOwner(source)}. If that is you, pass --owner.`);
-    } else if (reading.plan.deletes.some(({ live }) => live.uid === source.uid)) {
-      leave('is listed under deleteDatasources. To keep it, take it off that list first.');
-    } else if (!isNamed && fate !== 'unmanaged') {
-      leave('was removed from git. To bring it back, name its uid.');
-    } else if (isNamed || !reading.workspace.acceptance.isIgnoredSource(source)) {
-      selection.unmanaged.push(source);
-    }
+  const lacking = undeclaredAmong(state.sources, reading).filter(({ uid }) => isAsked(uid));
+  if (options.unmanaged) {
+    const { unmanaged, diagnostics } = selectUnmanaged(lacking, new Set(globs), reading);
+    return { changed: selection.changed, unmanaged, diagnostics: [...selection.diagnostics, ...diagnostics] };
+  }
+  for (const source of globs.length > 0 ? lacking : []) {
+    const isError = globs.includes(source.uid) || !sources.some(({ uid }) => isAsked(uid));
+    const message = 'is not in git. Pass --unmanaged to export it.';
+    selection.diagnostics.push(aboutSource(source, isError ? 'error' : 'notice', 'not-pulled', message));
   }
   return selection;
 }

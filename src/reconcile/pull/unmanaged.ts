@@ -1,0 +1,35 @@
+// Which of the sources that git lacks get an entry. An entry for one that is on its way out would undo its delete.
+import type { DataSourceSummary } from '../../model/data-source.js';
+import type { Diagnostic } from '../../model/diagnostic.js';
+import { describeOwner, ownershipOf } from '../../model/marker.js';
+import { aboutSource } from '../../plan/findings.js';
+import type { Reading } from './reading.js';
+
+export function undeclaredAmong(live: readonly DataSourceSummary[], { sources }: Reading): DataSourceSummary[] {
+  const declared = new Set(sources.map(({ uid }) => uid));
+  return live.filter(({ uid }) => !declared.has(uid));
+}
+
+/** `named` are the uids that the user spelt out. */
+export function selectUnmanaged(lacking: readonly DataSourceSummary[], named: ReadonlySet<string>, reading: Reading) {
+  const { plan, rules, own, workspace, leftCode } = reading;
+  const listed = new Set(plan.deletes.map(({ live }) => live.uid));
+  const [unmanaged, diagnostics]: [DataSourceSummary[], Diagnostic[]] = [[], []];
+  for (const source of lacking) {
+    const isNamed = named.has(source.uid);
+    const ownership = ownershipOf(source, rules.owner);
+    const leave = (message: string) =>
+      diagnostics.push(aboutSource(source, isNamed ? 'error' : 'notice', leftCode, message));
+    if (ownership === 'foreign') {
+      leave(`belongs to ${describeOwner(source)}. If that is you, pass --owner.`);
+    } else if (listed.has(source.uid)) {
+      leave('is listed under deleteDatasources. To keep it, take it off that list first.');
+    } else if (!isNamed && ownership === 'ours' && own.files.length > 0) {
+      // Without any file, the repository is new or lost, and nothing was removed from it.
+      leave('was removed from git. To bring it back, name its uid.');
+    } else if (isNamed || !workspace.acceptance.isIgnoredSource(source)) {
+      unmanaged.push(source);
+    }
+  }
+  return { unmanaged, diagnostics };
+}
