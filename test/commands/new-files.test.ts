@@ -1,6 +1,7 @@
 import { existsSync, mkdirSync, readdirSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { parse } from 'yaml';
 import { exportWorkspace, pull } from '../../src/index.js';
 import { twoStages, uidsIn } from '../environments/support.js';
 import { setUp, source } from '../support/cli.js';
@@ -105,21 +106,43 @@ describe.each(['export', 'pull --unmanaged'])('%s', (command) => {
     await repo.expectConverges();
     for (const uid of ['listed', 'scratch-1', 'new']) org.put(source(uid));
     repo.declare([source('kept')], { deleteDatasources: [{ uid: 'listed' }] });
-    expect(await repo.run(command)).toMatchObject({ code: 0, stderr: expect.stringContaining('removed from git') });
+    const stderr = expect.stringMatching(/removed from git[^]*ignoreUnmanaged leaves out 1 data source/);
+    expect(await repo.run(command)).toMatchObject({ code: 0, stderr });
     expect(readdirSync(join(repo.dir, 'datasources'))).toEqual(['main.yaml', 'new.yaml']);
     await repo.expectConverges();
     expect(uidsIn(org)).toEqual(['kept', 'new', 'scratch-1']);
   });
 
-  it("brings back the owner's sources into a repository without files", async () => {
-    const { repo } = await setUp();
-    repo.write('grafsync.yaml', { owner: 'team' });
+  it("brings back the owner's sources into a lost repository, one workspace after the other", async () => {
+    const { repo, dev, prod } = await twoStages();
     repo.declare([source('a')]);
     await repo.expectConverges();
     rmSync(join(repo.dir, 'datasources/main.yaml'));
-    expect(await repo.run(command)).toMatchObject({ code: 0 });
-    expect(repo.read('datasources/a.yaml')).toContain('uid: a');
+    for (const name of ['dev', 'prod']) {
+      expect(await repo.run(`${command} --workspace ${name}`)).toMatchObject({ code: 0 });
+      expect(repo.read(`datasources/a-${name}.yaml`)).toContain('uid: a');
+    }
     await repo.expectNoChanges();
+    expect([uidsIn(dev), uidsIn(prod)]).toEqual([['a'], ['a']]);
+  });
+
+  it.each([
+    ['all.yaml', 'apiVersion: 1\ndatasources:\n  - name: X\n    type: testdata # last\n'],
+    ['all.yaml', 'apiVersion: 1\ndatasources: [{ name: X, type: testdata }]\n'],
+    ['all.yaml', 'apiVersion: 1\ndatasources: [\n  { name: X, type: testdata } # last\n]\n'],
+    ['all.yaml', 'apiVersion: 1\ndatasources: []\n'],
+    ['all.json', '{"apiVersion":1,"datasources":[]}'],
+    ['all.json', '{\n\t"apiVersion": 1,\n\t"datasources": []\n}\n'],
+  ])('adds many to %s in the order of their uids: %j', async (file, text) => {
+    const { repo, org } = await setUp();
+    repo.write('grafsync.yaml', { sources: [file] });
+    repo.write(file, text);
+    await repo.expectConverges();
+    const uids = ['a', 'b', 'c', 'd', 'e'];
+    for (const uid of uids) org.put(source(uid));
+    const { code } = await repo.run(command);
+    expect([code, parse(repo.read(file)).datasources.flatMap(({ uid }) => uid ?? [])]).toEqual([0, uids]);
+    await repo.expectConverges();
   });
 
   it.each([
@@ -168,6 +191,16 @@ it('export reaches no other workspace through the default folder that it makes',
   const { repo } = await laidOut({ dev: [], prod: ['datasources/prod'] });
   expect(await repo.run('export --workspace prod')).toMatchObject({ code: 0 });
   expect((await repo.expectConverges('--no-prune')).actions).toEqual(['adopt by-hand']);
+});
+
+it('export names a file once, and fills an empty JSON list in the style around it', async () => {
+  const { repo, org } = await setUp();
+  const spelt = (value) => `${JSON.stringify(value, null, '\t')}\n`;
+  repo.write('grafsync.yaml', { sources: ['all.json'] });
+  repo.write('all.json', spelt(EMPTY));
+  for (const uid of ['a', 'b', 'c']) org.put(source(uid));
+  expect(await repo.run('export')).toMatchObject({ code: 0, stdout: 'Wrote all.json\nExported 3 data sources.\n' });
+  expect(repo.read('all.json')).toBe(spelt(JSON.parse(repo.read('all.json'))));
 });
 
 it('export leaves no folder behind when it has nothing to write', async () => {

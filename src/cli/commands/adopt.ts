@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { convert } from '../../commands/convert.js';
 import type { ExportedFile } from '../../commands/export.js';
 import { count } from '../../model/diagnostic.js';
+import { groupBy } from '../../model/memo.js';
 import type { ExportOptions } from '../../reconcile/fleet/options.js';
 import type { PullOptions } from '../../reconcile/pull/options.js';
 import { renderPull } from '../../report/pull.js';
@@ -60,8 +61,9 @@ export function addAdoptionCommands(program: Command): void {
 }
 
 function describeExport(files: readonly ExportedFile[]): string {
-  const lines = files.map(
-    ({ file, references }) => `Wrote ${file}${references.length > 0 ? `, which needs ${references.join(', ')}` : ''}`,
-  );
+  const lines = [...groupBy(files, ({ file }) => file)].map(([file, entries]) => {
+    const needed = entries.flatMap(({ references }) => references);
+    return `Wrote ${file}${needed.length > 0 ? `, which needs ${needed.join(', ')}` : ''}`;
+  });
   return [...lines, `Exported ${count(files.length, 'data source')}.`].map((line) => `${safeLine(line)}\n`).join('');
 }

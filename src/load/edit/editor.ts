@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { isMap, isPair, isSeq } from 'yaml';
 import { isJsonObject, type Json, type Path } from '../../model/json.js';
 import { groupBy } from '../../model/memo.js';
@@ -44,15 +45,26 @@ export type Edit = Step & {
 /** Makes the edits in the text, and leaves every other byte as it is. Those of one route are made in order. */
 export function editFile(bytes: Buffer, isJson: boolean, edits: readonly Edit[]): Lines {
   const lines = new Lines(bytes);
-  const queues = [...groupBy(edits, ({ route }) => route.join()).values()];
+  const queues = [...groupBy(edits, ({ route }) => route.join()).values()].map(inRounds);
   let style: Style | undefined;
-  // Edits of different entries never meet, so one parse serves the next edit of each.
+  // Edits of different entries never meet, so one parse serves the next round of each.
   for (let round = 0; queues.some(({ length }) => length > round); round++) {
     const syntax = parseSyntax(lines.text(), isJson);
     const fileStyle = (style ??= styleOf(syntax));
     lines.splice(queues.flatMap((queue) => queue[round] ?? []).flatMap((edit) => splicesFor(edit, syntax, fileStyle)));
   }
   return lines;
+}
+
+/** One edit to a round. But once a list has got an item, any number more can go in before that one together. */
+function inRounds(queue: readonly Edit[]): Edit[][] {
+  const rounds: Edit[][] = [];
+  for (const [index, edit] of queue.entries()) {
+    const insertsHere = (other: Edit | undefined) => other?.op === 'insert' && isDeepStrictEqual(other.path, edit.path);
+    if ([edit, queue[index - 1], queue[index - 2]].every(insertsHere)) rounds.at(-1)?.unshift(edit);
+    else rounds.push([edit]);
+  }
+  return rounds;
 }
 
 interface Stop {

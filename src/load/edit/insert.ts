@@ -44,7 +44,7 @@ export const insertion = (at: number, text: string): Splice => ({ start: at, end
 export function insertItem(text: string, parent: Collection, index: number, key: string, added: NewValue): Splice[] {
   const near = Math.max(index - 1, 0);
   const neighbour = itemsOf(parent)[near];
-  if (!neighbour) return [intoEmpty(parent, key, added)];
+  if (!neighbour) return [intoEmpty(text, parent, key, added)];
   const quotes = {
     quote: quoteOf(valueOf(neighbour)),
     keyQuote: isPair(neighbour) && /^\w+$/.test(keyOf(neighbour)) ? quoteOf(neighbour.key) : undefined,
@@ -62,10 +62,17 @@ interface Place {
   key: string | undefined;
 }
 
-function intoEmpty(parent: Collection, key: string, { value, style, shape }: NewValue): Splice {
+function intoEmpty(text: string, parent: Collection, key: string, { value, style, shape }: NewValue): Splice {
+  const [start, end] = parent.range;
+  const step = style.isJson && !isMap(parent) && isJsonObject(value) ? /\n([ \t]+)"/.exec(text)?.[1] : undefined;
+  if (step && end - start === '[]'.length) {
+    const outer = indentAt(text, start);
+    const spread = { indent: outer + step, step };
+    return insertion(start + 1, `\n${spread.indent}${spellFlow(value, style, shape, spread)}\n${outer}`);
+  }
   const item = (isMap(parent) ? spellKey(key, style, true) + style.gap : '') + spellFlow(value, style, shape);
-  const isPadded = isMap(parent) && !style.isJson && parent.range[1] - parent.range[0] === '{}'.length;
-  return insertion(parent.range[0] + 1, isPadded ? ` ${item} ` : item);
+  const isPadded = isMap(parent) && !style.isJson && end - start === '{}'.length;
+  return insertion(start + 1, isPadded ? ` ${item} ` : item);
 }
 
 function intoBlock(

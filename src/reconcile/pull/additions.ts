@@ -2,6 +2,7 @@
 import { join } from 'node:path';
 import type { Edit } from '../../load/edit/editor.js';
 import { uniqueStem } from '../../load/file-names.js';
+import { displayPath } from '../../load/read-file.js';
 import { entryShape, inOrderOf } from '../../load/write.js';
 import type { DataSourceSummary } from '../../model/data-source.js';
 import { KEY_ORDER } from '../../model/declared.js';
@@ -32,7 +33,7 @@ export async function proposeAdditions(
   if (unread || !home) {
     const why = unread
       ? 'a file may declare some that could not be read. Mend that first'
-      : 'the sources have no folder, and no file with "apiVersion: 1" and a datasources list. Add one';
+      : 'the sources name no folder, and no file with a list to add to. Write "apiVersion: 1" and "datasources: []" in one';
     workspace.report(error(leftCode, `No unmanaged data source is exported, because ${why}.`, { file: unread?.file }));
     return [];
   }
@@ -61,7 +62,8 @@ export async function proposeAdditions(
 }
 
 /** Why an addition failed the check of the files that would have held it. */
-export function describeRefused({ source, entry }: Addition, { sources, workspace, leftCode }: Reading): Diagnostic {
+export function describeRefused({ source, entry, path }: Addition, reading: Reading): Diagnostic {
+  const { sources, workspace, fleet, leftCode } = reading;
   const refuse = (why: string) => aboutSource(source, 'error', leftCode, `is not exported: ${why}`);
   const namesake = sources.find(({ desired }) => desired.settings.name === source.name);
   if (namesake) {
@@ -74,7 +76,7 @@ export function describeRefused({ source, entry }: Addition, { sources, workspac
   return refuse(
     rival
       ? `it is the default, and ${describePosition(rival.desired.locate(['isDefault']))} declares another. Change one of the two first.`
-      : 'no entry was found that says just what it holds and keeps the files valid. Write it yourself.',
+      : `no edit of ${displayPath(fleet.cwd, path)} was found that says just what it holds and leaves the rest as it is. Write the entry yourself.`,
   );
 }
 

@@ -1,6 +1,6 @@
 // Which of the sources that git lacks get an entry. An entry for one that is on its way out would undo its delete.
 import type { DataSourceSummary } from '../../model/data-source.js';
-import type { Diagnostic } from '../../model/diagnostic.js';
+import { count, type Diagnostic, notice } from '../../model/diagnostic.js';
 import { describeOwner, ownershipOf } from '../../model/marker.js';
 import { aboutSource } from '../../plan/findings.js';
 import type { Reading } from './reading.js';
@@ -12,9 +12,10 @@ export function undeclaredAmong(live: readonly DataSourceSummary[], { sources }:
 
 /** `named` are the uids that the user spelt out. */
 export function selectUnmanaged(lacking: readonly DataSourceSummary[], named: ReadonlySet<string>, reading: Reading) {
-  const { plan, rules, own, workspace, leftCode } = reading;
+  const { plan, rules, sources, workspace, leftCode } = reading;
   const listed = new Set(plan.deletes.map(({ live }) => live.uid));
   const [unmanaged, diagnostics]: [DataSourceSummary[], Diagnostic[]] = [[], []];
+  let ignored = 0;
   for (const source of lacking) {
     const isNamed = named.has(source.uid);
     const ownership = ownershipOf(source, rules.owner);
@@ -24,12 +25,18 @@ export function selectUnmanaged(lacking: readonly DataSourceSummary[], named: Re
       leave(`belongs to ${describeOwner(source)}. If that is you, pass --owner.`);
     } else if (listed.has(source.uid)) {
       leave('is listed under deleteDatasources. To keep it, take it off that list first.');
-    } else if (!isNamed && ownership === 'ours' && own.files.length > 0) {
-      // Without any file, the repository is new or lost, and nothing was removed from it.
+    } else if (!isNamed && ownership === 'ours' && sources.length > 0) {
+      // Without any entry for this workspace, its files are yet to be written or are lost, and nothing was removed.
       leave('was removed from git. To bring it back, name its uid.');
     } else if (isNamed || !workspace.acceptance.isIgnoredSource(source)) {
       unmanaged.push(source);
+    } else {
+      ignored++;
     }
+  }
+  if (ignored > 0) {
+    const message = `ignoreUnmanaged leaves out ${count(ignored, 'data source')}. To export one all the same, name its uid.`;
+    diagnostics.push(notice(leftCode, message));
   }
   return { unmanaged, diagnostics };
 }
