@@ -140,6 +140,7 @@ export const CODES = {
     repointed: 'References will lead to another source, as after a new default',
     'dangling-link': 'Warning: a link leads to no data source',
     'plugin-not-installed': "Warning: the type's plugin is not installed",
+    'check-skipped': 'Notice: Grafana did not tell its version or its plugins, so the plan is not checked against that',
     'secrets-follow-url': 'Warning: stored secrets would go to another host',
     'secret-follows-header': 'Warning: a stored header value would go out under a new name',
     'saved-outside-git': 'Warning: the secrets may have changed in the UI',

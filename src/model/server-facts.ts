@@ -3,6 +3,8 @@ export interface ServerFacts {
   version?: [major: number, minor: number] | undefined;
   plugins?: ReadonlySet<string> | undefined;
   isAmg?: boolean | undefined;
+  /** What was asked for in vain. */
+  unanswered?: readonly { fact: string; why: string }[];
 }
 
 export function isAtLeast({ version }: ServerFacts, major: number, minor = 0): boolean {

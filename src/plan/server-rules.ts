@@ -60,7 +60,7 @@ export function whyUnwritable(
 }
 
 /** Which facts these matches need, so that a plan without changes asks for none. */
-export function factsNeeded(matches: readonly Match[], liveCount: number): Record<keyof ServerFacts, boolean> {
+export function factsNeeded(matches: readonly Match[], liveCount: number) {
   const isOverLimit = ({ desired: { settings }, uid }: Match) =>
     !isWellFormedUid(uid) ||
     Buffer.byteLength(settings.name) > MAX_NAME_BYTES ||

@@ -26,6 +26,7 @@ export function workspaceProblems(plan: Plan, state: LiveState, rules: PlanRules
     ...likelyRenames(plan),
     ...sizeWarnings(plan, state),
     ...untrackedSecrets(plan),
+    ...skippedChecks(state),
   ];
 }
 
@@ -167,4 +168,10 @@ function untrackedSecrets({ entries }: Plan): Diagnostic[] {
   if (resent === 0) return [];
   const message = `Every apply sends the secrets of ${count(resent, 'data source')} again, because their rotation cannot be seen. To stop that, set GRAFSYNC_FINGERPRINT_KEY, or keep them in Secrets Manager, SSM or Vault KV v2.`;
   return [notice('untracked-secrets', message)];
+}
+
+function skippedChecks({ server: { unanswered = [] } }: LiveState): Diagnostic[] {
+  return unanswered.map(({ fact, why }) =>
+    notice('check-skipped', `Grafana did not tell ${fact}, so the plan is not checked against that. ${why}`),
+  );
 }

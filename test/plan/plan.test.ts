@@ -233,6 +233,18 @@ describe('checks against the workspace', () => {
     expect(org.all()).toHaveLength(1);
   });
 
+  it('say so when Grafana does not tell what they need', async () => {
+    const { repo, sandbox } = await setUp();
+    const asked = /^\/api\/(plugins|frontend)/;
+    sandbox.intercept(({ path }) => (asked.test(path) ? { kind: 'reply', status: 403, body: {} } : undefined));
+    repo.declare([source('odd', { type: 'acme-datasource', name: 'n'.repeat(200) })]);
+    const { report } = await repo.json('plan');
+    expect(report.diagnostics.filter(({ code }) => code === 'check-skipped')).toMatchObject([
+      { severity: 'notice', message: expect.stringContaining('its plugins') },
+      { severity: 'notice', message: expect.stringContaining('its version') },
+    ]);
+  });
+
   it('let Grafana 9 have the uid and the plugin id that it knows', async () => {
     const { repo, org } = await setUp({ grafanaVersion: '9.4' });
     repo.declare([source('a/b ?%', { type: 'grafana-postgresql-datasource', url: 'db:5432' })]);

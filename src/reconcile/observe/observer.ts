@@ -1,5 +1,3 @@
-import { hasCode } from '../../grafana/failures.js';
-import { dependsOnVersion } from '../../load/lint/live.js';
 import type { DataSource, DataSourceSummary } from '../../model/data-source.js';
 import type { AttachmentKey } from '../../model/declared.js';
 import type { DesiredState } from '../../model/desired.js';
@@ -7,15 +5,14 @@ import { GrafsyncError } from '../../model/errors.js';
 import { readMarker } from '../../model/marker.js';
 import { remembered } from '../../model/memo.js';
 import { Pseudonyms } from '../../model/pseudonyms.js';
-import type { ServerFacts } from '../../model/server-facts.js';
-import { type LiveAttachments, needsVersion } from '../../plan/attachments/table.js';
+import type { LiveAttachments } from '../../plan/attachments/table.js';
 import { sensitivePointers } from '../../plan/hidden.js';
 import { type Match, matchSources } from '../../plan/match.js';
-import { factsNeeded } from '../../plan/server-rules.js';
 import type { LiveState, PlanRules } from '../../plan/types.js';
 import { classifyUndeclared } from '../../plan/undeclared.js';
 import type { Session } from '../fleet/session.js';
 import { readAttachments } from './attachments.js';
+import { FactFinder } from './fact-finder.js';
 import { type Listing, listSources, withUnlisted } from './listing.js';
 
 /** Reads what a plan needs of a workspace, and nothing twice. */
@@ -23,15 +20,16 @@ export class Observer {
   readonly #session: Session;
   readonly #rules: PlanRules;
   readonly #pseudonyms: Pseudonyms;
+  readonly #facts: FactFinder;
   readonly #records = new Map<string, Promise<DataSource | undefined>>();
   #listing: Promise<Listing> | undefined;
-  #plugins: Promise<string[] | undefined> | undefined;
   #isReadingAhead = false;
 
   constructor(session: Session, rules: PlanRules, pseudonyms: Pseudonyms) {
     this.#pseudonyms = pseudonyms;
     this.#session = session;
     this.#rules = rules;
+    this.#facts = new FactFinder(session);
   }
 
   listing(): Promise<Listing> {
@@ -44,7 +42,7 @@ export class Observer {
     try {
       const { sources } = await this.listing();
       // Whatever is declared will be created, and a create needs its plugin.
-      if (sources.length === 0) await this.#installedPlugins();
+      if (sources.length === 0) await this.#facts.plugins();
       const queue = sources.values();
       const work = async () => {
         for (const source of queue) {
@@ -83,7 +81,7 @@ export class Observer {
       if (unread.size === 0) {
         const pluginIds = (desired.plugins ?? []).map(({ id }) => id);
         const [server, attachments, pluginVersions] = await Promise.all([
-          this.#facts(matches, sources.length),
+          this.#facts.neededFor(matches, sources.length),
           this.#attachments(matches),
           pluginIds.length > 0 ? this.#session.client.plugins.versions(pluginIds) : undefined,
         ]);
@@ -106,10 +104,6 @@ export class Observer {
     });
   }
 
-  #installedPlugins(): Promise<string[] | undefined> {
-    return (this.#plugins ??= ifOffered(this.#session.client.catalog.plugins()));
-  }
-
   #attachments(matches: readonly Match[]): Promise<LiveAttachments> {
     const uidsFor = (key: AttachmentKey) => {
       const declaring = matches.filter(({ desired }) => key in desired.attachments);
@@ -118,34 +112,5 @@ export class Observer {
     return readAttachments(this.#session.client, uidsFor, {
       declared: matches.map(({ desired }) => desired.attachments),
     });
-  }
-
-  async #facts(matches: readonly Match[], liveCount: number): Promise<ServerFacts> {
-    const needed = factsNeeded(matches, liveCount);
-    if (matches.some(({ desired }) => dependsOnVersion(desired))) needed.version = needed.isAmg = true;
-    const { catalog } = this.#session.client;
-    const [version, plugins, isAmg] = await Promise.all([
-      needed.version || matches.some(({ desired }) => needsVersion(desired.attachments))
-        ? ifOffered(catalog.version())
-        : undefined,
-      needed.plugins ? this.#installedPlugins() : undefined,
-      this.#session.isAmg || (needed.isAmg ? ifOffered(catalog.blocksHealthRoute()) : undefined),
-    ]);
-    const [, major, minor] = /^v?(\d+)\.(\d+)/.exec(version ?? '') ?? [];
-    return {
-      version: major === undefined ? undefined : [Number(major), Number(minor)],
-      plugins: plugins?.length ? new Set(plugins) : undefined,
-      isAmg,
-    };
-  }
-}
-
-/** These facts only sharpen a plan. Without them, Grafana still refuses what it must when it is written to. */
-async function ifOffered<Fact>(reading: Promise<Fact>): Promise<Fact | undefined> {
-  try {
-    return await reading;
-  } catch (cause) {
-    if (!(cause instanceof GrafsyncError) || hasCode(cause, 'interrupted')) throw cause;
-    return undefined;
   }
 }
