@@ -59,7 +59,8 @@ function fromVariable(variable: Named, site: Site, scope: Scope, expand: Expand)
   if (value === undefined && !fallback && name.startsWith('each.')) {
     throw new VariableProblem('unset-variable', `${shown} is not set, because there is no forEach here. Add one.`);
   }
-  if (!Object.hasOwn(scope.vars, name)) {
+  const isInGit = Object.hasOwn(scope.vars, name);
+  if (!isInGit) {
     const isFromEnvironment = Boolean(value) || (mode === 'offline' && !fallback);
     if (isFromEnvironment) noteInconsistency(variable, site, scope);
   } else if (value && isSecret) {
@@ -72,7 +73,7 @@ function fromVariable(variable: Named, site: Site, scope: Scope, expand: Expand)
   if (value) return [piece];
 
   // A job without secrets sees them as unset or empty, and must not take a default for the real value.
-  if (mode === 'offline' || (mode === 'skip-secrets' && isSecret)) return [{ ...piece, value: undefined }];
+  if (mode === 'offline' ? !isInGit : mode === 'skip-secrets' && isSecret) return [{ ...piece, value: undefined }];
   if (fallback) {
     const inner = expand(fallback, site).map((p) => (p.origin === 'text' ? { ...piece, value: p.value } : p));
     return [{ ...piece, value: '' }, ...inner];

@@ -76,3 +76,22 @@ it('an empty variable with a built name does not make a new source and prune the
   expect(applied).toMatchObject({ code: 1, codes: expect.arrayContaining(['unsafe-prune']) });
   expect(org.all()).toMatchObject([{ uid: 'db-eu' }]);
 });
+
+it.each([
+  [{ url: '${NONE}' }, ['missing-url']],
+  [{ url: '${NONE:-http://host}' }, []],
+  [{ secureJsonData: { password: '${NONE}' } }, ['empty-secret']],
+  [{ jsonData: { httpHeaderName1: '${NONE}' }, secureJsonData: { httpHeaderValue1: '${ID}' } }, ['unnamed-header']],
+  [
+    { jsonData: { httpHeaderName1: '${NONE}', httpHeaderName2: 'X' }, secureJsonData: { httpHeaderValue2: '${ID}' } },
+    ['unread-setting'],
+  ],
+])('validate knows, as a plan does, that a var is empty in %j', async (fields, expected) => {
+  const { repo } = await prodWith({ vars: { NONE: '' } });
+  repo.declare([source('a', fields)]);
+  for (const command of ['validate', 'plan']) {
+    const { report } = await repo.json(command, { ID: 'the-tenant' });
+    const found = report.diagnostics.filter(({ severity }) => severity !== 'notice').map(({ code }) => code);
+    expect([command, found]).toEqual([command, expected]);
+  }
+});

@@ -2,6 +2,7 @@ import type { EntryValues } from '../../model/declared.js';
 import type { ParsedFile } from '../read-file.js';
 import { typeInfo } from '../type-catalog.js';
 import { fieldsOf, isNull, type Node, nodeAt, offsetOf } from '../yaml/tree.js';
+import { lintHeaders } from './headers.js';
 import { lintIgnore } from './ignore.js';
 import { lintRootFields } from './root-fields.js';
 import { lintSecrets } from './secrets.js';
@@ -20,6 +21,7 @@ export function lintEntry(values: EntryValues, node: Node, file: ParsedFile): vo
   lintSettings(subject);
   lintValues(subject, (value) => !holdsReference(value));
   lintSecrets(subject);
+  lintHeaders(subject, () => true);
   lintIgnore(subject);
   if (nodeAt(node, 'secureJsonData')) lintSwallowedSecrets(node, file);
 }

@@ -6,6 +6,7 @@ import { foldFindings } from '../../model/loops.js';
 import { MASK } from '../../model/secret.js';
 import { typeInfo } from '../type-catalog.js';
 import { previewed } from '../variants/loop.js';
+import { lintHeaders } from './headers.js';
 import { pictureOf } from './picture.js';
 import { breachesOf } from './relations.js';
 import { lintUrl } from './root-fields.js';
@@ -48,6 +49,7 @@ function expandedValues({ values, each }: Declared<EntryValues>, source: Desired
     return value !== MASK && (holdsReference(judged.type) || holdsReference(valueAt(judged, ...path)));
   };
   lintValues(subject, isDue, true);
+  lintHeaders(subject, isDue);
   if (holdsReference(values.url) && isDue(source.settings.url, ['url'])) lintUrl(subject);
   return found;
 }
