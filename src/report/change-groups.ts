@@ -92,19 +92,21 @@ function withOddOnes(groups: ChangeGroup[]): ChangeGroup[] {
   );
 }
 
-function sourcesOf({ members }: ChangeGroup): PlacedChange[][] {
+function sourcesAmong(members: readonly PlacedChange[]): PlacedChange[][] {
   return [...groupBy(members, ({ uid, name }) => JSON.stringify([uid, name])).values()];
 }
 
 /** Empty for the one workspace of a run without any in grafsync.yaml. */
 function inWorkspaces(members: readonly PlacedChange[], most: number): string {
   const names = [...new Set(members.map(({ workspace }) => workspace))];
-  return names.every((name) => name === SOLE_WORKSPACE) ? '' : ` in ${listed(names, most)}`;
+  if (names.every((name) => name === SOLE_WORKSPACE)) return '';
+  const isEachInAll = sourcesAmong(members).length * names.length === members.length;
+  return ` ${isEachInAll ? 'in' : 'across'} ${listed(names, most)}`;
 }
 
 /** What follows the action in a heading: the sources, their workspaces and the fields. */
 export function groupTitle(group: ChangeGroup): string {
-  const { length } = sourcesOf(group);
+  const { length } = sourcesAmong(group.members);
   const fields = listed(changedFields(group.first), FIELDS_SHOWN);
   const what = length === 1 ? changeTitle(group.first) : count(length, 'data source');
   return (
@@ -117,7 +119,7 @@ export function groupTitle(group: ChangeGroup): string {
 
 /** Where the diff applies, unless the title says it all: a line for each set of workspaces. */
 export function groupPlaces(group: ChangeGroup): string[] {
-  const sources = sourcesOf(group);
+  const sources = sourcesAmong(group.members);
   if (sources.length === 1 && group.members.length <= WORKSPACES_SHOWN) return [];
   return [...groupBy(sources, (members) => inWorkspaces(members, Infinity))].map(([where, alike]) => {
     const names = alike.flatMap(([one]) => (one ? `${one.name} (uid ${one.uid})` : []));

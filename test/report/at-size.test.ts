@@ -17,6 +17,14 @@ async function oneLineChanged() {
   return { repo, dev, prod };
 }
 
+it('a heading says "in" only of workspaces that each have all of its sources', async () => {
+  const { repo } = await oneLineChanged();
+  repo.declare(accounts((index) => ({ jsonData: { timeout: 120 }, ...(index === 0 && { workspaces: ['dev'] }) })));
+  const { stdout } = await repo.run('plan');
+  expect(stdout).toContain('~ update 10 data sources across dev, prod: jsonData.timeout');
+  expect(stdout).toContain('# applies in dev to S0 (uid s0)');
+});
+
 it('text shows one diff once, with where it applies, and the odd one first', async () => {
   const { repo } = await oneLineChanged();
   const { stdout } = await repo.run('plan');

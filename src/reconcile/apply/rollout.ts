@@ -52,8 +52,10 @@ export async function rollOut(
 
 function holdBack(planned: Planned, failedEarlier: string): void {
   if (!hasWrites(planned)) return;
-  const message = `Nothing was written here, because it comes after "${failedEarlier}", which did not pass. Mend that, and apply again.`;
-  planned.workspace.report(error('not-attempted', message));
+  const why = planned.session.signal?.aborted
+    ? 'the run was interrupted. Run apply again to finish'
+    : `it comes after "${failedEarlier}", which did not pass. Mend that, and apply again`;
+  planned.workspace.report(error('not-attempted', `Nothing was written here, because ${why}.`));
 }
 
 /** Takes the selected workspaces through an apply in the order of their `after`. */

@@ -42,6 +42,24 @@ describe('after', () => {
     await repo.expectConverges('-w prod');
   });
 
+  it('blames no stage for an interrupt', async () => {
+    const { repo, dev, declare, urls } = await stages();
+    declare({}, source('more'));
+    const run = repo.start('apply --yes');
+    const stopping = new Promise((resolve) =>
+      run.child.stderr.on('data', (text) => text.includes('Stopping') && resolve(text)),
+    );
+    dev.intercept(async (request) => {
+      if (isWrite(request) && run.child.kill('SIGINT')) await stopping;
+      return undefined;
+    });
+    const { code, stderr } = await run.finished;
+    expect([code, urls().slice(1)]).toEqual([1, [undefined, undefined]]);
+    expect(stderr).toContain('Nothing was written here, because the run was interrupted');
+    dev.intercept(undefined);
+    await repo.expectConverges();
+  });
+
   it('stops at a blocked plan, also through a saved plan that leaves that workspace out', async () => {
     const { repo, dev, urls } = await stages();
     dev.org().put(source('other', { name: 'LOGS' }));
