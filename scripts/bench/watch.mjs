@@ -5,6 +5,7 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { getHeapCodeStatistics } from 'node:v8';
 import { source } from './sources.cjs';
 
 const IDLE = { workspaces: 100, sources: 100, looks: 10 };
@@ -14,9 +15,11 @@ const MOST_GROWTH_BYTES = 1024 * 1024;
 const megabytes = (bytes) => `${(bytes / 2 ** 20).toFixed(1)} MB`;
 const cpuMs = () => Object.values(process.cpuUsage()).reduce((sum, part) => sum + part) / 1000;
 
+/** Without compiled code, to which V8 keeps adding as more functions turn hot. */
 function heap() {
   globalThis.gc();
-  return process.memoryUsage().heapUsed;
+  const { code_and_metadata_size: code, bytecode_and_metadata_size: bytecode } = getHeapCodeStatistics();
+  return process.memoryUsage().heapUsed - code - bytecode;
 }
 
 /** A process of its own serves the sandboxes, so that their time and memory are not counted. */
