@@ -115,6 +115,7 @@ describe.each(['export', 'pull --unmanaged'])('%s', (command) => {
 
   it("brings back the owner's sources into a lost repository, one workspace after the other", async () => {
     const { repo, dev, prod } = await twoStages();
+    repo.write('grafsync.yaml', `${repo.read('grafsync.yaml')}ignoreUnmanaged: [a]\n`);
     repo.declare([source('a')]);
     await repo.expectConverges();
     rmSync(join(repo.dir, 'datasources/main.yaml'));
@@ -131,6 +132,7 @@ describe.each(['export', 'pull --unmanaged'])('%s', (command) => {
     ['all.yaml', 'apiVersion: 1\ndatasources: [{ name: X, type: testdata }]\n'],
     ['all.yaml', 'apiVersion: 1\ndatasources: [\n  { name: X, type: testdata } # last\n]\n'],
     ['all.yaml', 'apiVersion: 1\ndatasources: []\n'],
+    ['all.yaml', 'apiVersion: 1\ndatasources:\n  # none yet\n'],
     ['all.json', '{"apiVersion":1,"datasources":[]}'],
     ['all.json', '{\n\t"apiVersion": 1,\n\t"datasources": []\n}\n'],
   ])('adds many to %s in the order of their uids: %j', async (file, text) => {
@@ -201,6 +203,27 @@ it('export names a file once, and fills an empty JSON list in the style around i
   for (const uid of ['a', 'b', 'c']) org.put(source(uid));
   expect(await repo.run('export')).toMatchObject({ code: 0, stdout: 'Wrote all.json\nExported 3 data sources.\n' });
   expect(repo.read('all.json')).toBe(spelt(JSON.parse(repo.read('all.json'))));
+});
+
+it("pull --unmanaged brings back the owner's lost sources that fit a glob", async () => {
+  const { repo, org } = await setUp();
+  repo.write('grafsync.yaml', { owner: 'team', prune: true });
+  repo.declare(['kept', 'lost-1', 'lost-2', 'removed'].map((uid) => source(uid)));
+  await repo.expectConverges();
+  repo.declare([source('kept')]);
+  expect(await repo.run('pull --unmanaged lost-*')).toMatchObject({ code: 0 });
+  await repo.expectConverges();
+  expect(uidsIn(org)).toEqual(['kept', 'lost-1', 'lost-2']);
+});
+
+it('export keeps the comment in an empty JSON list', async () => {
+  const { repo, org } = await setUp();
+  repo.write('grafsync.yaml', { sources: ['all.json'] });
+  repo.write('all.json', '{\n  "apiVersion": 1,\n  "datasources": [\n    // none yet\n  ]\n}\n');
+  for (const uid of ['a', 'b', 'c']) org.put(source(uid));
+  expect(await repo.run('export')).toMatchObject({ code: 0 });
+  expect(repo.read('all.json')).toMatch(/\[\n {4}\{\n {6}"name": "A",[^]*\n {4}\}\n {4}\/\/ none yet\n {2}\]\n\}\n$/);
+  await repo.expectConverges();
 });
 
 it('export leaves no folder behind when it has nothing to write', async () => {

@@ -65,10 +65,11 @@ interface Place {
 function intoEmpty(text: string, parent: Collection, key: string, { value, style, shape }: NewValue): Splice {
   const [start, end] = parent.range;
   const step = style.isJson && !isMap(parent) && isJsonObject(value) ? /\n([ \t]+)"/.exec(text)?.[1] : undefined;
-  if (step && end - start === '[]'.length) {
+  if (step) {
     const outer = indentAt(text, start);
     const spread = { indent: outer + step, step };
-    return insertion(start + 1, `\n${spread.indent}${spellFlow(value, style, shape, spread)}\n${outer}`);
+    const closing = text.slice(start, end).includes('\n') ? '' : `\n${outer}`;
+    return insertion(start + 1, `\n${spread.indent}${spellFlow(value, style, shape, spread)}${closing}`);
   }
   const item = (isMap(parent) ? spellKey(key, style, true) + style.gap : '') + spellFlow(value, style, shape);
   const isPadded = isMap(parent) && !style.isJson && end - start === '{}'.length;

@@ -11,6 +11,7 @@ import {
   childOf,
   descend,
   indexIn,
+  isEmpty,
   itemsOf,
   keyOf,
   parseSyntax,
@@ -61,7 +62,9 @@ export class Outline {
       };
       visit(root, [document]);
       const list = childOf(root, 'datasources');
-      if (isSeq(list) && !isOldFormat(root)) this.end = { route: [document], path: ['datasources', list.items.length] };
+      // Deleting the last entry leaves the bare key.
+      if (list && (isSeq(list) || isEmpty(list)) && !isOldFormat(root))
+        this.end = { route: [document], path: ['datasources', itemsOf(list).length] };
     }
   }
 

@@ -10,7 +10,7 @@ export function undeclaredAmong(live: readonly DataSourceSummary[], { sources }:
   return live.filter(({ uid }) => !declared.has(uid));
 }
 
-/** `named` are the uids that the user spelt out. */
+/** `named` are the uids or globs that the user gave. If there are any, `lacking` holds only what fits them. */
 export function selectUnmanaged(lacking: readonly DataSourceSummary[], named: ReadonlySet<string>, reading: Reading) {
   const { plan, rules, sources, workspace, leftCode } = reading;
   const listed = new Set(plan.deletes.map(({ live }) => live.uid));
@@ -25,10 +25,10 @@ export function selectUnmanaged(lacking: readonly DataSourceSummary[], named: Re
       leave(`belongs to ${describeOwner(source)}. If that is you, pass --owner.`);
     } else if (listed.has(source.uid)) {
       leave('is listed under deleteDatasources. To keep it, take it off that list first.');
-    } else if (!isNamed && ownership === 'ours' && sources.length > 0) {
+    } else if (named.size === 0 && ownership === 'ours' && sources.length > 0) {
       // Without any entry for this workspace, its files are yet to be written or are lost, and nothing was removed.
-      leave('was removed from git. To bring it back, name its uid.');
-    } else if (isNamed || !workspace.acceptance.isIgnoredSource(source)) {
+      leave('was removed from git, so prune deletes it. To bring it back, name it, or give "pull --unmanaged" a glob.');
+    } else if (isNamed || ownership === 'ours' || !workspace.acceptance.isIgnoredSource(source)) {
       unmanaged.push(source);
     } else {
       ignored++;
