@@ -2,7 +2,7 @@ import type { Code } from '../model/codes.js';
 import type { DataSource } from '../model/data-source.js';
 import type { DesiredSource } from '../model/desired.js';
 import { textAt } from '../model/json.js';
-import { canonicalType, isWellFormedUid, needsUrl } from '../model/plugin-types.js';
+import { CANONICAL_TYPES, canonicalType, isWellFormedUid, needsUrl } from '../model/plugin-types.js';
 import { isAtLeast, type ServerFacts } from '../model/server-facts.js';
 import { isIgnored } from './ignored.js';
 import type { Match } from './match.js';
@@ -25,10 +25,10 @@ export function doubtfulAuthKey({ settings }: DesiredSource): string | undefined
   );
 }
 
-/** Grafana 9 knows only the old ids of the plugins that were renamed. */
+/** Grafana 9 knows only the old ids of the plugins that were renamed. Later ones know both, so in doubt it is the old. */
 export function typeToSend(type: string, { plugins }: ServerFacts): string {
-  if (!plugins || plugins.has(type) || plugins.has(canonicalType(type))) return type;
-  return [...plugins].find((id) => canonicalType(id) === canonicalType(type)) ?? type;
+  if (plugins?.has(type) || plugins?.has(canonicalType(type))) return type;
+  return [...(plugins ?? CANONICAL_TYPES.keys())].find((id) => canonicalType(id) === canonicalType(type)) ?? type;
 }
 
 /** Why Grafana would refuse any update of this source, and the way out. */

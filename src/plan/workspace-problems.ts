@@ -172,6 +172,9 @@ function untrackedSecrets({ entries }: Plan): Diagnostic[] {
 
 function skippedChecks({ server: { unanswered = [] } }: LiveState): Diagnostic[] {
   return unanswered.map(({ fact, why }) =>
-    notice('check-skipped', `Grafana did not tell ${fact}, so the plan is not checked against that. ${why}`),
+    notice(
+      'check-skipped',
+      `Grafana did not tell its ${fact}, so the plan may hold what this server refuses or cannot run. ${why}`,
+    ),
   );
 }

@@ -245,6 +245,19 @@ describe('checks against the workspace', () => {
     ]);
   });
 
+  it.each([
+    ['9.4', 'postgres'],
+    ['13', 'grafana-postgresql-datasource'],
+  ])('send Grafana %s an id that it knows, though it does not list its plugins', async (grafanaVersion, type) => {
+    const { repo, sandbox } = await setUp({ grafanaVersion });
+    sandbox.intercept(({ path }) =>
+      path.startsWith('/api/plugins') ? { kind: 'reply', status: 403, body: {} } : undefined,
+    );
+    repo.declare([source('db', { type: 'grafana-postgresql-datasource', url: 'db:5432' })]);
+    await repo.expectConverges();
+    expect((await repo.run('list')).stdout.split(/\s+/)).toContain(type);
+  });
+
   it('let Grafana 9 have the uid and the plugin id that it knows', async () => {
     const { repo, org } = await setUp({ grafanaVersion: '9.4' });
     repo.declare([source('a/b ?%', { type: 'grafana-postgresql-datasource', url: 'db:5432' })]);

@@ -36,7 +36,7 @@ export class FactFinder {
       version: major === undefined ? undefined : [Number(major), Number(minor)],
       plugins: Array.isArray(plugins) && plugins.length > 0 ? new Set(plugins) : undefined,
       isAmg: typeof isAmg === 'boolean' ? isAmg : undefined,
-      unanswered: Object.entries({ 'its version': version, 'its plugins': plugins }).flatMap(([fact, answer]) =>
+      unanswered: Object.entries({ version, plugins }).flatMap(([fact, answer]) =>
         answer instanceof GrafsyncError ? [{ fact, why: answer.message }] : [],
       ),
     };
