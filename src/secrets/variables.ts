@@ -73,7 +73,8 @@ function fromVariable(variable: Named, site: Site, scope: Scope, expand: Expand)
   if (value) return [piece];
 
   // A job without secrets sees them as unset or empty, and must not take a default for the real value.
-  if (mode === 'offline' ? !isInGit : mode === 'skip-secrets' && isSecret) return [{ ...piece, value: undefined }];
+  if (!isInGit && (mode === 'offline' || (mode === 'skip-secrets' && isSecret)))
+    return [{ ...piece, value: undefined }];
   if (fallback) {
     const inner = expand(fallback, site).map((p) => (p.origin === 'text' ? { ...piece, value: p.value } : p));
     return [{ ...piece, value: '' }, ...inner];
@@ -92,7 +93,12 @@ function noteInconsistency({ name, shown }: Named, site: Site, { advice, vars }:
   );
 }
 
-function missing({ shown, doubtful, holdsSecret }: Named, value: string | undefined, isSecret: boolean, scope: Scope) {
+function missing(
+  { name, shown, doubtful, holdsSecret }: Named,
+  value: string | undefined,
+  isSecret: boolean,
+  scope: Scope,
+) {
   if (isSecret && doubtful) {
     return new GrafsyncError(
       'unset-variable',
@@ -100,7 +106,10 @@ function missing({ shown, doubtful, holdsSecret }: Named, value: string | undefi
     );
   }
   if (value === '') {
-    const message = `${shown} is empty, but a secret needs a value. Check where the job sets it.`;
+    const wayOut = Object.hasOwn(scope.vars, name)
+      ? 'It is a var in grafsync.yaml, which beats the environment. Remove it there.'
+      : 'Check where the job sets it.';
+    const message = `${shown} is empty, but a secret needs a value. ${wayOut}`;
     return new VariableProblem('empty-secret', message);
   }
   const known = holdsSecret ? [] : [...Object.keys(scope.vars), ...Object.keys(scope.env)];

@@ -86,10 +86,10 @@ it.each([
     { jsonData: { httpHeaderName1: '${NONE}', httpHeaderName2: 'X' }, secureJsonData: { httpHeaderValue2: '${ID}' } },
     ['unread-setting'],
   ],
-])('validate knows, as a plan does, that a var is empty in %j', async (fields, expected) => {
+])('every command knows that a var is empty in %j', async (fields, expected) => {
   const { repo } = await prodWith({ vars: { NONE: '' } });
   repo.declare([source('a', fields)]);
-  for (const command of ['validate', 'plan']) {
+  for (const command of ['validate', 'plan', 'plan --skip-secrets']) {
     const { report } = await repo.json(command, { ID: 'the-tenant' });
     const found = report.diagnostics.filter(({ severity }) => severity !== 'notice').map(({ code }) => code);
     expect([command, found]).toEqual([command, expected]);
