@@ -6,6 +6,11 @@ const BASH_ENDING = `declare -F _get_comp_words_by_ref >/dev/null ||
   _get_comp_words_by_ref() { cur=\${COMP_WORDS[COMP_CWORD]} words=("\${COMP_WORDS[@]}"); }
 complete -o default -F __grafsync_complete grafsync
 `;
+const SETUP = `
+Add one line to the shell's start-up file:
+  source <(grafsync completion bash)   # ~/.bashrc
+  source <(grafsync completion zsh)    # ~/.zshrc, after compinit
+  grafsync completion fish | source    # ~/.config/fish/config.fish`;
 /** In the scripts' protocol: no candidates, so the shell completes a file name. */
 const LEAVE_TO_SHELL = ':0\n';
 
@@ -17,7 +22,7 @@ export function addCompletionCommands(program: Command, createCommands: () => Co
     .command('completion')
     .description('print a script that completes commands and flags')
     .addArgument(new Argument('<shell>').choices(['bash', 'zsh', 'fish', 'powershell']))
-    .addHelpText('after', '\nExample, for ~/.bashrc:\n  source <(grafsync completion bash)')
+    .addHelpText('after', SETUP)
     .action(async (shell: string) => {
       (await completer()).setup(program.name(), program.name(), shell);
       if (shell === 'bash') process.stdout.write(BASH_ENDING);
