@@ -68,13 +68,13 @@ function fromVariable(variable: Named, site: Site, scope: Scope, expand: Expand)
   }
 
   const piece: Piece = { origin: isSecret ? 'secret-variable' : 'variable', reference: `\${${shown}}`, value };
-  // A mistake in a default must show before the day on which the default is needed.
-  if (mode === 'offline') expand(fallback ?? [], site);
-  if (value) return [piece];
-
   // A job without secrets sees them as unset or empty, and must not take a default for the real value.
-  if (!isInGit && (mode === 'offline' || (mode === 'skip-secrets' && isSecret)))
-    return [{ ...piece, value: undefined }];
+  const mayBeSetLater = !isInGit && (mode === 'offline' || (mode === 'skip-secrets' && isSecret));
+  if (value || mayBeSetLater) {
+    // A mistake in a default must show before the day on which the default is needed.
+    if (mode === 'offline') expand(fallback ?? [], site);
+    return [value ? piece : { ...piece, value: undefined }];
+  }
   if (fallback) {
     const inner = expand(fallback, site).map((p) => (p.origin === 'text' ? { ...piece, value: p.value } : p));
     return [{ ...piece, value: '' }, ...inner];

@@ -26,28 +26,29 @@ export class FactFinder {
     needed.version ||= matches.some(({ desired }) => needsVersion(desired.attachments));
 
     const { catalog } = this.#session.client;
-    const [version, plugins, isAmg] = await Promise.all([
-      needed.version ? orFailure(catalog.version()) : undefined,
-      needed.plugins ? orFailure(this.plugins()) : undefined,
-      this.#session.isAmg || (needed.isAmg ? orFailure(catalog.blocksHealthRoute()) : undefined),
+    const [version, plugins, amg] = await Promise.all([
+      answerTo(needed.version && catalog.version()),
+      answerTo(needed.plugins && this.plugins()),
+      answerTo(needed.isAmg && !this.#session.isAmg && catalog.blocksHealthRoute()),
     ]);
-    const [, major, minor] = (typeof version === 'string' && /^v?(\d+)\.(\d+)/.exec(version)) || [];
+    const [, major, minor] = /^v?(\d+)\.(\d+)/.exec(version.value ?? '') ?? [];
     return {
       version: major === undefined ? undefined : [Number(major), Number(minor)],
-      plugins: Array.isArray(plugins) && plugins.length > 0 ? new Set(plugins) : undefined,
-      isAmg: typeof isAmg === 'boolean' ? isAmg : undefined,
-      unanswered: Object.entries({ version, plugins }).flatMap(([fact, answer]) =>
-        answer instanceof GrafsyncError ? [{ fact, why: answer.message }] : [],
+      plugins: plugins.value?.length ? new Set(plugins.value) : undefined,
+      isAmg: this.#session.isAmg || amg.value,
+      unanswered: Object.entries({ version, plugins }).flatMap(([fact, { whyNot }]) =>
+        whyNot === undefined ? [] : [{ fact, why: whyNot }],
       ),
     };
   }
 }
 
-async function orFailure<Fact>(reading: Promise<Fact>): Promise<Fact | GrafsyncError> {
+/** `reading` is false for what was not asked. */
+async function answerTo<Fact>(reading: Promise<Fact> | false): Promise<{ value?: Fact; whyNot?: string }> {
   try {
-    return await reading;
+    return reading ? { value: await reading } : {};
   } catch (cause) {
     if (!(cause instanceof GrafsyncError) || hasCode(cause, 'interrupted')) throw cause;
-    return cause;
+    return { whyNot: cause.message };
   }
 }

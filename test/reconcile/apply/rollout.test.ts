@@ -1,4 +1,4 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { openBackend } from '../../sandbox/helpers.js';
 import { isWrite, Repo, sandboxForTest, setUp, source } from '../../support/cli.js';
 
@@ -46,11 +46,9 @@ describe('after', () => {
     const { repo, dev, declare, urls } = await stages();
     declare({}, source('more'));
     const run = repo.start('apply --yes');
-    const stopping = new Promise((resolve) =>
-      run.child.stderr.on('data', (text) => text.includes('Stopping') && resolve(text)),
-    );
     dev.intercept(async (request) => {
-      if (isWrite(request) && run.child.kill('SIGINT')) await stopping;
+      if (isWrite(request) && run.child.kill('SIGINT'))
+        await vi.waitUntil(() => run.output.stderr.includes('Stopping'), 30_000);
       return undefined;
     });
     const { code, stderr } = await run.finished;
